@@ -1,0 +1,52 @@
+# The kinds of target in this tree. The build folder is laid out like an installed copy, so the
+# command finds its plugins and presets the same way in both.
+
+set(BNF_PLUGIN_DIR lib/bnf/plugins)
+set(BNF_SHARE_DIR share/bnf)
+
+# Every plugin that ships with bnf.
+add_custom_target(bnf_plugins)
+
+# bnf_builtin_plugin(NAME SOURCES file... [LIBRARIES target...])
+function(bnf_builtin_plugin name)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+    bnf_add_plugin(plugin_${name} NAME ${name} SOURCES ${arg_SOURCES} LIBRARIES ${arg_LIBRARIES})
+    set_target_properties(plugin_${name} PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/${BNF_PLUGIN_DIR}")
+    add_dependencies(bnf_plugins plugin_${name})
+    install(TARGETS plugin_${name} LIBRARY DESTINATION ${BNF_PLUGIN_DIR})
+endfunction()
+
+# bnf_stage(NAME SOURCES file... [USES stage...] [LIBRARIES target...])
+# One folder of the framework, as the static library bnf_NAME.
+function(bnf_stage name)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;LIBRARIES")
+    list(TRANSFORM arg_USES PREPEND bnf_)
+    add_library(bnf_${name} STATIC ${arg_SOURCES})
+    target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework")
+    target_link_libraries(bnf_${name} PUBLIC bnf::sdk fmt::fmt ${arg_USES} PRIVATE ${arg_LIBRARIES})
+endfunction()
+
+# bnf_test(NAME SOURCES file... [LIBRARIES target...])
+# A Catch2 program, bin/test_NAME. Tests are not optimised: what they run is in the libraries.
+function(bnf_test name)
+    if(NOT BNF_TESTS)
+        return()
+    endif()
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+    add_executable(test_${name} ${arg_SOURCES})
+    target_link_libraries(test_${name} PRIVATE bnf_testing ${arg_LIBRARIES})
+    target_compile_options(test_${name} PRIVATE -O0)
+    set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
+    add_test(NAME ${name} COMMAND test_${name})
+endfunction()
+
+# bnf_share(FOLDER SOURCE)
+# Puts a folder of the source tree at share/bnf/FOLDER, in the build tree and when installed.
+function(bnf_share folder source)
+    file(MAKE_DIRECTORY "${bnf_BINARY_DIR}/${BNF_SHARE_DIR}")
+    file(CREATE_LINK "${source}" "${bnf_BINARY_DIR}/${BNF_SHARE_DIR}/${folder}" SYMBOLIC)
+    install(DIRECTORY "${source}/" DESTINATION ${BNF_SHARE_DIR}/${folder})
+endfunction()
+
+bnf_share(presets "${bnf_SOURCE_DIR}/presets")

@@ -1,0 +1,5 @@
+foreach(stage support testing predictive registry table experiment field scores store query maps study report api cli)
+    if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${stage}/CMakeLists.txt")
+        add_subdirectory(${stage})
+    endif()
+endforeach()

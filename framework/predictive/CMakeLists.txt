@@ -1,0 +1,1 @@
+bnf_stage(predictive SOURCES compose.cpp USES support)

@@ -1,0 +1,35 @@
+// Scores of predictions against held-out values.
+#pragma once
+
+#include <bnf/predictive.hpp>
+
+#include <vector>
+
+namespace bnf {
+
+/// NaN stands for a score that the model's predictions cannot give.
+struct Scores {
+    std::size_t n = 0;
+    double rmse = 0;      ///< of the mean, or of the median if the model has no mean
+    double mae = 0;       ///< of the median
+    double mis = 0;       ///< mean interval score of the central 95% interval
+    double crps = 0;      ///< continuous ranked probability score
+    double coverage = 0;  ///< of the central 95% interval, ends included
+};
+
+/// What is scored of one row.
+struct ScoredRow {
+    double y = 0;
+    double mean = 0;
+    double low = 0;
+    double median = 0;
+    double high = 0;
+    double crps = 0;
+};
+
+Scores score(std::span<const ScoredRow> rows);
+
+/// Each row's CRPS, the integral over x of (F(x) - [y <= x])^2; NaN if the model has no CDF.
+std::vector<double> crps(const Predictive& predictive, std::span<const double> y);
+
+}  // namespace bnf

@@ -1,0 +1,7 @@
+bnf_stage(support
+    SOURCES files.cpp installation.cpp log.cpp options.cpp parallel.cpp suggest.cpp yaml.cpp
+    LIBRARIES yaml-cpp::yaml-cpp OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
+target_compile_definitions(bnf_support PRIVATE
+    BNF_PLUGIN_DIR="${BNF_PLUGIN_DIR}"
+    BNF_SHARE_DIR="${BNF_SHARE_DIR}"
+    BNF_VERSION="${bnf_VERSION}")

@@ -1,0 +1,78 @@
+#include "support/log.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdio>
+#include <mutex>
+#include <set>
+#include <string>
+
+namespace bnf::log {
+namespace {
+
+struct Console {
+    std::mutex mutex;
+    std::atomic<bool> quiet = false;
+    std::function<void(std::string_view)> sink;
+    std::set<std::string> warned;
+    std::string status;
+
+    void line(const std::string& text) const {
+        if (sink) {
+            sink(text);
+        } else {
+            const std::string whole = (status.empty() ? "" : "\r\033[K") + text + "\n" + status;
+            std::fputs(whole.c_str(), stderr);
+        }
+    }
+};
+
+Console& console() {
+    static Console instance;
+    return instance;
+}
+
+}  // namespace
+
+void set_quiet(bool quiet) {
+    console().quiet = quiet;
+}
+
+bool quiet() {
+    return console().quiet;
+}
+
+void redirect(std::function<void(std::string_view)> sink) {
+    const std::scoped_lock lock(console().mutex);
+    console().sink = std::move(sink);
+    console().warned.clear();
+}
+
+void note(std::string_view message) {
+    const std::scoped_lock lock(console().mutex);
+    if (!quiet()) {
+        console().line(std::string(message));
+    }
+}
+
+void warn(std::string_view message) {
+    const std::scoped_lock lock(console().mutex);
+    if (console().warned.emplace(message).second) {
+        console().line("warning: " + std::string(message));
+    }
+}
+
+bool on_terminal() {
+    return ::isatty(STDERR_FILENO) != 0;
+}
+
+void status(std::string_view text) {
+    const std::scoped_lock lock(console().mutex);
+    if (!quiet() && !console().sink && on_terminal() && text != console().status) {
+        console().status = text;
+        std::fputs(("\r\033[K" + console().status).c_str(), stderr);
+    }
+}
+
+}  // namespace bnf::log

@@ -1,0 +1,12 @@
+# Defaults that name plugins. They live here so that the framework's code names none.
+
+# The model of an experiment that has no `model`.
+model: {type: field}
+
+# For each plugin, defaults that replace the ones it declares.
+options:
+  field:
+    covariates: [linear, interactions, seasonal, fourier, exogenous]
+    activations: [tanh, elu]
+    likelihood: normal
+    inference: map
