@@ -1,0 +1,1 @@
+bnf_builtin_plugin(normal SOURCES normal.cpp)
