@@ -1,0 +1,4 @@
+# What several baselines share. Like the plugins that link it, it knows nothing of the host but the SDK.
+add_library(bnf_baseline_common STATIC least_squares.cpp matrix.cpp)
+target_include_directories(bnf_baseline_common PUBLIC ..)
+target_link_libraries(bnf_baseline_common PUBLIC bnf::sdk PRIVATE Eigen3::Eigen)

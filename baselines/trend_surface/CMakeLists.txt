@@ -1,0 +1,3 @@
+bnf_builtin_plugin(trend_surface
+    SOURCES regression.cpp trend_surface.cpp
+    LIBRARIES bnf_baseline_common)
