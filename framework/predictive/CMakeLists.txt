@@ -1,1 +1,1 @@
-bnf_stage(predictive SOURCES compose.cpp USES support)
+bnf_stage(predictive SOURCES compose.cpp quadrature.cpp USES support)

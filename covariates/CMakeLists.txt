@@ -1,0 +1,5 @@
+foreach(name exogenous fourier interactions linear seasonal sphere)
+    bnf_builtin_plugin(${name} SOURCES ${name}.cpp)
+endforeach()
+
+bnf_test(covariates SOURCES tests/covariates_test.cpp)

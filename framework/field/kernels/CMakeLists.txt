@@ -1,0 +1,7 @@
+find_package(hwy REQUIRED)
+
+add_library(bnf_kernels STATIC gemm.cpp)
+target_include_directories(bnf_kernels PUBLIC "${bnf_SOURCE_DIR}/framework")
+target_link_libraries(bnf_kernels PUBLIC bnf::sdk PRIVATE hwy::hwy)
+# Highway includes gemm.cpp once for each instruction set, which a unity build would upset.
+set_target_properties(bnf_kernels PROPERTIES UNITY_BUILD OFF)

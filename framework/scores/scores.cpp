@@ -1,0 +1,78 @@
+#include "scores/scores.hpp"
+
+#include "predictive/quadrature.hpp"
+
+#include <bnf/normal.hpp>
+
+#include <limits>
+
+namespace bnf {
+namespace {
+
+/// E|X| for X ~ Normal(mean, sd).
+double mean_absolute(double mean, double sd) {
+    const double z = mean / sd;
+    return mean * (2 * normal_cdf(z) - 1) + 2 * sd * normal_density(z);
+}
+
+/// CRPS = E|X - y| - E|X - X'| / 2, which has a closed form for a mixture of normals.
+double normal_mixture_crps(View<const double> means, View<const double> sds, std::size_t r,
+                           double y) {
+    double to_target = 0;
+    double between = 0;
+    for (std::size_t i = 0; i < means.rows; ++i) {
+        to_target += mean_absolute(means(i, r) - y, sds(i, r));
+        between += sds(i, r) * std::numbers::inv_sqrtpi;
+        for (std::size_t j = 0; j < i; ++j) {
+            between += mean_absolute(means(i, r) - means(j, r), std::hypot(sds(i, r), sds(j, r)));
+        }
+    }
+    const auto count = static_cast<double>(means.rows);
+    return (to_target - between / count) / count;
+}
+
+}  // namespace
+
+Scores score(std::span<const ScoredRow> rows) {
+    constexpr double alpha = 0.05;
+    constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+    Scores sum{.n = rows.size()};
+    for (const ScoredRow& row : rows) {
+        const double error = (std::isnan(row.mean) ? row.median : row.mean) - row.y;
+        const double miss = std::max(row.low - row.y, 0.0) + std::max(row.y - row.high, 0.0);
+        const double width = row.high - row.low;
+        sum.rmse += error * error;
+        sum.mae += std::abs(row.median - row.y);
+        sum.mis += width + 2 / alpha * miss;
+        sum.crps += row.crps;
+        sum.coverage += std::isnan(width) ? absent : miss == 0 ? 1 : 0;
+    }
+    const auto n = static_cast<double>(rows.size());
+    return {sum.n,        std::sqrt(sum.rmse / n), sum.mae / n, sum.mis / n,
+            sum.crps / n, sum.coverage / n};
+}
+
+std::vector<double> crps(const Predictive& predictive, std::span<const double> y) {
+    std::vector<double> scores(y.size());
+    // The closed form's cost grows with the square of the components, and the integral's linearly.
+    const auto* normal = const_cast<Predictive&>(predictive).as<NormalComponents>();
+    if (normal != nullptr && normal->means().rows <= 128) {
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            scores[r] = normal_mixture_crps(normal->means(), normal->sds(), r, y[r]);
+        }
+        return scores;
+    }
+    const auto add = [&](std::span<const double> x, std::span<const double> cdf,
+                         std::span<const double> weight) {
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            const double gap = cdf[r] - (y[r] <= x[r] ? 1 : 0);
+            scores[r] += weight[r] * gap * gap;
+        }
+    };
+    if (!integrate_cdf(predictive, y, add)) {
+        scores.assign(y.size(), std::numeric_limits<double>::quiet_NaN());
+    }
+    return scores;
+}
+
+}  // namespace bnf
