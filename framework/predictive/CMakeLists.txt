@@ -1,1 +1,6 @@
-bnf_stage(predictive SOURCES compose.cpp quadrature.cpp USES support)
+bnf_stage(predictive
+    SOURCES compose.cpp quadrature.cpp transform.cpp transformed.cpp
+    USES support
+    LIBRARIES Boost::headers)
+
+bnf_test(predictive SOURCES tests/transform_test.cpp)

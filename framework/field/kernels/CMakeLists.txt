@@ -1,6 +1,4 @@
-find_package(hwy REQUIRED)
-
-add_library(bnf_kernels STATIC gemm.cpp)
+add_library(bnf_kernels STATIC bf16.cpp gemm.cpp)
 target_include_directories(bnf_kernels PUBLIC "${bnf_SOURCE_DIR}/framework")
 target_link_libraries(bnf_kernels PUBLIC bnf::sdk PRIVATE hwy::hwy)
 # Highway includes gemm.cpp once for each instruction set, which a unity build would upset.

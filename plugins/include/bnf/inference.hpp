@@ -14,7 +14,6 @@ struct Advice {
     std::size_t steps = 1;
     std::size_t batch_size = 1;
     double learning_rate = 0;
-    double prior_weight = 1;
 };
 
 /// What the model must know of an inference method before it builds the objectives.
@@ -36,7 +35,7 @@ class Objective : public Interface {
 public:
     virtual std::size_t parameters() const = 0;
 
-    /// Parameters from this index on are sparse: a minibatch touches few of them.
+    /// Parameters from this index on are sparse: a minibatch touches few. They share one prior.
     virtual std::size_t dense_parameters() const = 0;
 
     virtual std::size_t rows() const = 0;

@@ -1,0 +1,17 @@
+# Monthly precipitation at 365 stations in and around Colorado, 1950 to 1997. The last tenth of the
+# record at a fifth of the stations is held out and predicted. data/README.md credits the data.
+data:
+  path: data/precipitation.csv.gz
+  time: datetime
+  space: [latitude, longitude]
+  target: ppt
+  site: location
+split: {type: column, column: fold, folds: [1]}
+variants:
+  field:
+    model:
+      type: field
+      transform: sqrt
+      inference: {type: map, members: 4, steps: 5000}
+  trend-surface:
+    model: {type: trend_surface}

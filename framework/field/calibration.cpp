@@ -1,0 +1,156 @@
+#include "field/calibration.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace bnf::field {
+namespace {
+
+// Below this the ensemble would no longer widen where it extrapolates.
+constexpr double least_stretch = 0.3;
+constexpr double most_stretch = 4;
+
+std::vector<double> mean_field(const Outputs& outputs) {
+    std::vector<double> mean(outputs.rows);
+    for (const std::vector<double>& field : outputs.fields) {
+        for (std::size_t r = 0; r < outputs.rows; ++r) {
+            mean[r] += field[r * outputs.outputs] / static_cast<double>(outputs.draws());
+        }
+    }
+    return mean;
+}
+
+/// Adds the derivatives of a trial's log score by each shift, and last by the log of the stretch.
+void add_score_slopes(const Architecture& net, const Trial& trial, const Calibration& calibration,
+                      std::vector<double>& slopes) {
+    Outputs outputs = trial.outputs;
+    calibration.apply(outputs);
+    const std::size_t n = outputs.rows;
+    const std::size_t globals = calibration.shifts.size();
+    const std::vector<double> mean = mean_field(outputs);
+
+    std::vector<std::vector<double>> log_density(outputs.draws(), std::vector<double>(n));
+    std::vector<std::vector<double>> by_field(outputs.draws(),
+                                              std::vector<double>(n * outputs.outputs));
+    std::vector<std::vector<double>> by_globals(outputs.draws(), std::vector<double>(n * globals));
+    for (std::size_t k = 0; k < outputs.draws(); ++k) {
+        net.likelihood->gradient(outputs.given(k), trial.y, log_density[k],
+                                 view(by_field[k], n, outputs.outputs),
+                                 view(by_globals[k], n, globals));
+    }
+
+    // The mixture's derivative is its components', weighted by their shares of the density.
+    std::vector<double> shares(outputs.draws());
+    for (std::size_t r = 0; r < n; ++r) {
+        double largest = log_density[0][r];
+        for (const std::vector<double>& other : log_density) {
+            largest = std::max(largest, other[r]);
+        }
+        for (std::size_t k = 0; k < shares.size(); ++k) {
+            shares[k] = std::exp(log_density[k][r] - largest);
+        }
+        const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+        for (std::size_t k = 0; k < shares.size(); ++k) {
+            if (const double share = shares[k] / total; share > 0) {
+                for (std::size_t p = 0; p < globals; ++p) {
+                    slopes[p] += share * by_globals[k][r * globals + p];
+                }
+                const std::size_t at = r * outputs.outputs;
+                slopes.back() += share * by_field[k][at] * (outputs.fields[k][at] - mean[r]);
+            }
+        }
+    }
+}
+
+}  // namespace
+
+std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t members,
+                                  Random random) {
+    std::vector<Group> groups(share > 0 ? std::min<std::size_t>(members, 2) : 1);
+
+    // A block is a twentieth of the record at one site, or less if a group would get under ten.
+    const auto sites =
+        static_cast<std::size_t>(*std::max_element(rows.site.begin(), rows.site.end()) + 2);
+    const auto [start, end] = std::minmax_element(rows.time.begin(), rows.time.end());
+    const double runs =
+        std::clamp(10 / std::max(share, 1e-4) / static_cast<double>(sites), 20.0, 1e5);
+    const double length = *end > *start ? (*end - *start) / runs : 1;
+    const auto per_site = static_cast<std::size_t>(runs) + 2;
+    std::vector<double> phases(sites);
+    for (double& phase : phases) {
+        phase = random.uniform();
+    }
+    const auto block_of = [&](std::size_t r) {
+        const auto site = static_cast<std::size_t>(rows.site[r] + 1);
+        return site * per_site +
+               static_cast<std::size_t>((rows.time[r] - *start) / length + phases[site]);
+    };
+
+    std::vector<std::uint32_t> sizes(sites * per_site);
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+        ++sizes[block_of(r)];
+    }
+    std::vector<std::uint32_t> order(sizes.size());
+    std::iota(order.begin(), order.end(), 0);
+    random.shuffle(order);
+    std::vector<std::uint8_t> owner(sizes.size(), UINT8_MAX);
+    auto next = order.begin();
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+        std::size_t taken = 0;
+        for (; next != order.end() &&
+               static_cast<double>(taken) < share * static_cast<double>(rows.size());
+             ++next) {
+            if (2 * (taken + sizes[*next]) <= rows.size()) {
+                owner[*next] = static_cast<std::uint8_t>(g);
+                taken += sizes[*next];
+            }
+        }
+        groups[g].training.reserve(rows.size() - taken);
+        for (std::uint32_t r = 0; r < rows.size(); ++r) {
+            (owner[block_of(r)] == g ? groups[g].aside : groups[g].training).push_back(r);
+        }
+    }
+    return groups;
+}
+
+void Calibration::apply(Outputs& outputs) const {
+    const std::vector<double> mean = mean_field(outputs);
+    for (std::size_t k = 0; k < outputs.draws(); ++k) {
+        for (std::size_t r = 0; r < outputs.rows; ++r) {
+            double& latent = outputs.fields[k][r * outputs.outputs];
+            latent = mean[r] + stretch * (latent - mean[r]);
+        }
+        for (std::size_t p = 0; p < shifts.size(); ++p) {
+            outputs.globals[k][p] += shifts[p];
+        }
+    }
+}
+
+// Resilient propagation: it uses only the sign of each slope, so needs no step size from the
+// likelihood. A unit normal prior on each unknown keeps a few rows from moving it far.
+Calibration calibrate(const Architecture& net, std::span<const Trial> trials) {
+    const std::size_t globals = net.traits.parameters.size();
+    Calibration calibration{.shifts = std::vector<double>(globals)};
+    std::vector<double> point(globals + 1);
+    std::vector<double> steps(point.size(), 0.2);
+    std::vector<double> previous(point.size());
+    for (int iteration = 0; iteration < 40; ++iteration) {
+        std::vector<double> slopes(point.size());
+        for (const Trial& trial : trials) {
+            add_score_slopes(net, trial, calibration, slopes);
+        }
+        for (std::size_t i = 0; i < point.size(); ++i) {
+            const double slope = slopes[i] - point[i];
+            if ((i == globals || net.traits.parameters[i].sets_spread) && std::abs(slope) > 0) {
+                steps[i] = std::min(steps[i] * (slope * previous[i] < 0 ? 0.5 : 1.2), 1.0);
+                point[i] += std::copysign(steps[i], slope);
+                previous[i] = slope * previous[i] < 0 ? 0 : slope;
+            }
+        }
+        point.back() = std::clamp(point.back(), std::log(least_stretch), std::log(most_stretch));
+        calibration = {std::exp(point.back()), {point.begin(), point.end() - 1}};
+    }
+    return calibration;
+}
+
+}  // namespace bnf::field

@@ -1,0 +1,56 @@
+// The field as an inference plugin sees it: parameters, a prior and a minibatch gradient.
+#pragma once
+
+#include "field/network.hpp"
+
+#include <bnf/inference.hpp>
+
+namespace bnf::field {
+
+/// A batch is cut into tiles whose gradients are added up in order. One thread adds each as it
+/// goes; several keep them apart and add them afterwards. Both make the same additions, so the
+/// result does not depend on the thread count.
+class FieldObjective final : public Objective {
+public:
+    /// `rows` are the indices into the table that this member trains on.
+    FieldObjective(const Architecture& net, const FeatureTable& table,
+                   std::span<const std::uint32_t> rows, Multiply multiply, const Host& host);
+    ~FieldObjective() override;
+
+    std::size_t parameters() const override { return net_.parameters(); }
+    std::size_t dense_parameters() const override { return net_.sparse; }
+    std::size_t rows() const override { return rows_.size(); }
+    void initialise(Random& random, std::span<float> theta) const override;
+    double gradient(std::span<const float> theta, std::span<const std::uint32_t> batch,
+                    std::span<float> gradient) override;
+    std::span<const std::uint32_t> touched() const override { return touched_; }
+    void prior_slope(std::size_t first, std::span<const float> theta,
+                     std::span<float> slope) const override;
+    double prior(std::span<const float> theta) const override;
+
+private:
+    struct Lane;
+
+    double tile(Lane& lane, std::span<const float> theta, std::span<const std::uint32_t> batch,
+                std::size_t index, float* sum);
+    double tiles_in_parallel(std::span<const float> theta, std::span<const std::uint32_t> batch,
+                             std::size_t tiles);
+    void scatter_sparse(std::span<float> gradient);
+
+    const Architecture& net_;
+    const FeatureTable& table_;
+    std::span<const std::uint32_t> rows_;
+    const Host& host_;
+    std::vector<std::unique_ptr<Lane>> lanes_;  // one for each thread
+    Floats folded_, transposed_, by_folded_;
+    std::vector<double> globals_;
+    std::vector<Floats> tile_gradients_;
+    std::vector<double> tile_losses_;
+    // The sparse gradient of the whole batch, as pairs.
+    std::vector<std::uint32_t> entry_index_;
+    std::vector<float> entry_amount_;
+    std::vector<std::uint32_t> touched_;
+    std::vector<std::uint8_t> is_touched_;
+};
+
+}  // namespace bnf::field

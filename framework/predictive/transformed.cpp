@@ -1,0 +1,302 @@
+#include "predictive/transformed.hpp"
+
+#include "predictive/quadrature.hpp"
+#include "predictive/transform.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace bnf {
+namespace {
+
+/// A weighted mixture's moments, by the law of total variance.
+class Pooled {
+public:
+    void add(double weight, Transform::Moments part) {
+        weight_ += weight;
+        const double before = part.mean - mean_;
+        mean_ += before * weight / weight_;
+        between_ += weight * before * (part.mean - mean_);
+        within_ += weight * part.variance;
+    }
+
+    double mean() const { return mean_; }
+    double variance(bool with_noise) const {
+        return (between_ + (with_noise ? within_ : 0)) / weight_;
+    }
+
+private:
+    double weight_ = 0, mean_ = 0, between_ = 0, within_ = 0;
+};
+
+class TransformedPredictive final : public Predictive {
+public:
+    TransformedPredictive(std::unique_ptr<Predictive> inner, const Transform& transform)
+        : inner_(std::move(inner)), transform_(transform) {}
+
+    std::size_t size() const override { return inner_->size(); }
+
+    void quantiles(std::span<const double> levels, View<double> out) const override {
+        inner_->quantiles(levels, out);
+        for (std::size_t r = 0; r < out.rows; ++r) {
+            for (double& value : out.row(r)) {
+                value = transform_.inverse(value);
+            }
+        }
+    }
+
+    bool cdf(std::span<const double> y, std::span<double> out) const override {
+        const bool known = inner_->cdf(forward(y), out);
+        for (std::size_t r = 0; r < size(); ++r) {
+            out[r] = y[r] < transform_.floor ? 0 : out[r];
+        }
+        return known;
+    }
+
+    bool log_density(std::span<const double> y, std::span<double> out) const override {
+        const std::vector<double> z = forward(y);
+        std::vector<double> atom(size());
+        const bool any_atom = std::count(y.begin(), y.end(), transform_.floor) > 0;
+        if (!inner_->log_density(z, out) || (any_atom && !inner_->cdf(z, atom))) {
+            return false;
+        }
+        for (std::size_t r = 0; r < size(); ++r) {
+            out[r] = y[r] > transform_.floor ? out[r] + transform_.log_slope(y[r])
+                                             : std::log(y[r] == transform_.floor ? atom[r] : 0);
+        }
+        return true;
+    }
+
+    bool moments(std::span<double> mean, std::span<double> variance) const override {
+        const auto* normal = inner_->as<NormalComponents>();
+        if (normal == nullptr) {
+            return moments_from_cdf(mean, variance);
+        }
+        const View<const double> means = normal->means();
+        const View<const double> sds = normal->sds();
+        for (std::size_t r = 0; r < size(); ++r) {
+            Pooled pooled;
+            for (std::size_t k = 0; k < means.rows; ++k) {
+                pooled.add(1, transform_.normal_moments(means(k, r), sds(k, r)));
+            }
+            mean[r] = pooled.mean();
+            variance[r] = pooled.variance(true);
+        }
+        return true;
+    }
+
+    bool latent(std::span<double> mean, std::span<double> variance) const override {
+        std::vector<Pooled> pooled(size());
+        if (const auto* normal = inner_->as<NormalComponents>()) {
+            pool_normal_latents(*normal, pooled);
+        } else if (const auto* mixture = inner_->as<Members>()) {
+            for (std::size_t k = 0; k < mixture->members(); ++k) {
+                TransformedPredictive(mixture->member(k), transform_).moments(mean, variance);
+                for (std::size_t r = 0; r < size(); ++r) {
+                    pooled[r].add(1, {mean[r], 0});
+                }
+            }
+        } else {
+            return false;
+        }
+        for (std::size_t r = 0; r < size(); ++r) {
+            variance[r] = pooled[r].variance(false);
+        }
+        std::vector<double> whole(size());
+        return moments(mean, whole);
+    }
+
+private:
+    std::vector<double> forward(std::span<const double> y) const {
+        std::vector<double> z(y.size());
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            z[r] = transform_.forward(std::max(y[r], transform_.floor));
+        }
+        return z;
+    }
+
+    /// Each component's own uncertainty is integrated by the seven-point Gauss-Hermite rule.
+    void pool_normal_latents(const NormalComponents& normal, std::vector<Pooled>& pooled) const {
+        constexpr std::array nodes{0.0, 1.154405394739968, 2.366759410734541, 3.750439717725742};
+        constexpr std::array weights{0.457142857142857, 0.240123178605013, 0.030757123967586,
+                                     0.000548268855972};
+        for (std::size_t k = 0; k < normal.means().rows; ++k) {
+            for (std::size_t r = 0; r < size(); ++r) {
+                const double noise = normal.noise_sds()(k, r);
+                const double sd = std::sqrt(
+                    std::max(normal.sds()(k, r) * normal.sds()(k, r) - noise * noise, 0.0));
+                const int reach = sd > 0 ? 3 : 0;
+                for (int i = -reach; i <= reach; ++i) {
+                    const auto node = static_cast<std::size_t>(std::abs(i));
+                    const double at = normal.means()(k, r) + std::copysign(nodes[node], i) * sd;
+                    pooled[r].add(reach > 0 ? weights[node] : 1,
+                                  transform_.normal_moments(at, noise));
+                }
+            }
+        }
+    }
+
+    /// About the median m, E[(Y - m)^k] is the integral of k (x - m)^(k - 1) ([x >= m] - F(x)).
+    bool moments_from_cdf(std::span<double> mean, std::span<double> variance) const {
+        constexpr double omitted = 1e-9;
+        std::vector<double> median(size());
+        std::vector<double> far(size());
+        quantiles(std::array{0.5}, view(median, size(), 1));
+        std::vector<double> first(size());
+        std::vector<double> second(size());
+        const bool known = integrate_cdf(
+            *this, median,
+            [&](std::span<const double> x, std::span<const double> at,
+                std::span<const double> weight) {
+                for (std::size_t r = 0; r < size(); ++r) {
+                    const double mass = weight[r] * ((x[r] >= median[r] ? 1 : 0) - at[r]);
+                    first[r] += mass;
+                    second[r] += 2 * (x[r] - median[r]) * mass;
+                }
+            });
+        if (!known) {
+            return false;
+        }
+        // Where the omitted tail would still change a moment, it is infinite or as good as.
+        quantiles(std::array{1 - omitted}, view(far, size(), 1));
+        for (std::size_t r = 0; r < size(); ++r) {
+            const double reach = far[r] - median[r];
+            const double size_of_mean = std::abs(median[r]) + std::abs(first[r]);
+            const bool settled = omitted * reach <= 1e-3 * size_of_mean;
+            mean[r] = settled ? median[r] + first[r] : std::nan("");
+            variance[r] = settled && omitted * reach * reach <= 1e-2 * second[r]
+                              ? second[r] - first[r] * first[r]
+                              : std::nan("");
+        }
+        return true;
+    }
+
+    std::unique_ptr<Predictive> inner_;
+    Transform transform_;
+};
+
+class TransformedModel final : public Model {
+public:
+    TransformedModel(std::unique_ptr<Model> model, Value options)
+        : model_(std::move(model)), options_(std::move(options)) {}
+
+    ModelTraits traits() const override {
+        ModelTraits inner = model_->traits();
+        inner.uses_exposure = false;
+        return inner;
+    }
+
+    double work(const Rows& training) const override {
+        std::vector<double> z;
+        return model_->work(transformed(training, Transform::fit(options_, training), z));
+    }
+
+    void fit(const Rows& training, Fitting& fitting) override {
+        transform_ = Transform::fit(options_, training);
+        if (options_["transform"].is("power")) {
+            fitting.chose("power", Value::map({{"exponent", transform_.exponent},
+                                               {"shift", transform_.shift}}));
+        }
+        std::vector<double> z;
+        model_->fit(transformed(training, transform_, z), fitting);
+    }
+
+    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+        return std::make_unique<TransformedPredictive>(model_->predict(rows), transform_);
+    }
+
+    /// The field without noise is the mean over the noise, which is taken as normal here.
+    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
+        model_->draw(rows, seed, noise, out);
+        constexpr std::size_t block = 2048;
+        for (std::size_t first = 0; first < rows.size(); first += block) {
+            const Rows part = rows.slice(first, std::min(block, rows.size() - first));
+            const std::vector<double> sds =
+                noise ? std::vector<double>(part.size()) : noise_sds(part);
+            for (std::size_t r = 0; r < part.size(); ++r) {
+                for (double& value : out.row(first + r)) {
+                    value = transform_.normal_moments(value, sds[r]).mean;
+                }
+            }
+        }
+    }
+
+    void save(Writer& out) const override {
+        out.version(1);
+        out.put(transform_.exponent, transform_.shift, transform_.floor);
+        model_->save(out);
+    }
+
+    void load(Reader& in) override {
+        in.version(1, "transform");
+        in.get(transform_.exponent, transform_.shift, transform_.floor);
+        model_->load(in);
+    }
+
+private:
+    static Rows transformed(Rows rows, const Transform& transform, std::vector<double>& z) {
+        z.resize(rows.size());
+        std::transform(rows.target.begin(), rows.target.end(), z.begin(),
+                       [&](double y) { return transform.forward(y); });
+        rows.target = z;
+        return rows;
+    }
+
+    std::vector<double> noise_sds(const Rows& rows) const {
+        std::vector<double> mean(rows.size()), whole(rows.size()), model(rows.size());
+        const auto predictive = model_->predict(rows);
+        if (!predictive->moments(mean, whole) || !predictive->latent(mean, model)) {
+            throw InputError(
+                "this model does not tell noise from the field, so with a transform it draws only "
+                "new observations");
+        }
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            whole[r] = std::sqrt(std::max(whole[r] - model[r], 0.0));
+        }
+        return whole;
+    }
+
+    std::unique_ptr<Model> model_;
+    Value options_;
+    Transform transform_;
+};
+
+}  // namespace
+
+std::vector<Option> transform_options() {
+    return {
+        {.name = "transform",
+         .type = Type::text,
+         .fallback = "none",
+         .help = "fit to a transformed target; all results are on the original scale",
+         .words = {"none", "sqrt", "log1p", "power"}},
+        {.name = "power_exponent",
+         .type = Type::number,
+         .fallback = "auto",
+         .help = "of the transform (y + shift)^exponent, where 0 is the logarithm; auto fits it",
+         .min = 0,
+         .max = 1,
+         .words = {"auto"}},
+        {.name = "power_shift",
+         .type = Type::number,
+         .fallback = "auto",
+         .help = "of that transform; auto is 0 unless the targets need more",
+         .words = {"auto"}},
+    };
+}
+
+std::unique_ptr<Model> with_transform(std::unique_ptr<Model> model, const Value& options) {
+    for (const char* key : {"power_exponent", "power_shift"}) {
+        if (!options["transform"].is("power") && !options[key].is("auto")) {
+            options[key].refuse(std::string("'") + key +
+                                "' has no effect without 'transform: power'");
+        }
+    }
+    if (options["transform"].is("none")) {
+        return model;
+    }
+    return std::make_unique<TransformedModel>(std::move(model), options);
+}
+
+}  // namespace bnf

@@ -1,0 +1,33 @@
+// An ensemble of maximum a posteriori estimates, each from its own random start.
+
+#include "point_estimate.hpp"
+
+namespace {
+
+using namespace bnf;
+
+class Map final : public PointEstimate {
+public:
+    using PointEstimate::PointEstimate;
+
+    static Declaration declare() {
+        return {.name = "map",
+                .version = "1.0",
+                .summary = "an ensemble of maximum a posteriori estimates, by minibatch Adam",
+                .options =
+                    descent_options({{.name = "prior_weight",
+                                      .type = Type::number,
+                                      .fallback = "1",
+                                      .help = "multiplies the log prior; 1 is the true posterior",
+                                      .min = 0}})};
+    }
+
+    void fit(Objective& objective, const Advice& advice, Random& random,
+             Member& member) const override {
+        minimise(objective, advice, options["prior_weight"].number(), random, member);
+    }
+};
+
+}  // namespace
+
+BNF_PLUGIN(Map)

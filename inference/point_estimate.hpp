@@ -1,0 +1,57 @@
+// One member's minimum of (negative log likelihood + weight * negative log prior) / rows.
+#pragma once
+
+#include "descent.hpp"
+
+namespace bnf {
+
+class PointEstimate : public Descent {
+public:
+    using Descent::Descent;
+
+protected:
+    void minimise(Objective& objective, const Advice& advice, double prior_weight, Random& random,
+                  Member& member) const {
+        const Schedule schedule(options, objective.rows(), advice);
+        const std::size_t dense = objective.dense_parameters();
+        std::vector<float> theta(objective.parameters());
+        std::vector<float> gradient(theta.size());
+        std::vector<float> slope(theta.size());
+        std::vector<std::size_t> last_update(theta.size() - dense);
+        std::vector<float> gathered(last_update.size());
+        Adam adam(theta.size());
+        objective.initialise(random, theta);
+
+        const float per_row = 1 / static_cast<float>(schedule.batch_size);
+        const auto per_prior =
+            static_cast<float>(prior_weight / static_cast<double>(objective.rows()));
+        descend(schedule, objective.rows(), random, member, [&](std::size_t step, auto batch) {
+            const double loss = objective.gradient(theta, batch, gradient);
+            const Adam::Rule rule = adam.at(step, schedule.rate_at(step));
+            objective.prior_slope(0, std::span(theta).first(dense), std::span(slope).first(dense));
+            for_each_lane(
+                dense, [=, x = theta.data(), g = gradient.data(), p = slope.data()](std::size_t i) {
+                    x[i] += rule(i, per_row * g[i] + per_prior * p[i]);
+                });
+
+            // A sparse parameter moves only when touched, and then owes the prior for each step
+            // since.
+            const std::span<const std::uint32_t> touched = objective.touched();
+            for (std::size_t k = 0; k < touched.size(); ++k) {
+                gathered[k] = theta[touched[k]];
+            }
+            objective.prior_slope(dense, std::span(gathered).first(touched.size()),
+                                  std::span(slope).first(touched.size()));
+            for (std::size_t k = 0; k < touched.size(); ++k) {
+                const std::size_t i = touched[k];
+                const auto owed = static_cast<float>(step + 1 - last_update[i - dense]);
+                last_update[i - dense] = step + 1;
+                theta[i] += rule(i, per_row * gradient[i] + owed * per_prior * slope[k]);
+            }
+            return loss;
+        });
+        member.add_draw(theta);
+    }
+};
+
+}  // namespace bnf
