@@ -9,3 +9,5 @@ endforeach()
 foreach(name student_t poisson negative_binomial zero_inflated_negative_binomial gamma hurdle_gamma)
     bnf_builtin_plugin(${name} SOURCES ${name}.cpp LIBRARIES likelihoods_special)
 endforeach()
+
+bnf_test(likelihoods SOURCES tests/likelihoods_test.cpp LIBRARIES bnf_conformance)

@@ -7,3 +7,7 @@ target_compile_features(bnf_sdk INTERFACE cxx_std_20)
 target_compile_options(bnf_sdk INTERFACE -fopenmp-simd -fno-math-errno -fno-trapping-math)
 
 include(cmake/BnfAddPlugin.cmake)
+
+bnf_share(templates "${CMAKE_CURRENT_SOURCE_DIR}/templates")
+
+add_subdirectory(conformance)
