@@ -10,4 +10,6 @@ foreach(name student_t poisson negative_binomial zero_inflated_negative_binomial
     bnf_builtin_plugin(${name} SOURCES ${name}.cpp LIBRARIES likelihoods_special)
 endforeach()
 
-bnf_test(likelihoods SOURCES tests/likelihoods_test.cpp LIBRARIES bnf_conformance)
+bnf_test(likelihoods
+    SOURCES tests/likelihoods_test.cpp tests/recovery_test.cpp
+    LIBRARIES bnf_conformance)
