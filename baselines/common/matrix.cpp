@@ -1,5 +1,7 @@
 #include "common/matrix.hpp"
 
+#include "field/kernels/gemm.hpp"
+
 #include <bnf/vectorised.hpp>
 
 #include <Eigen/Cholesky>
@@ -28,12 +30,14 @@ void Matrix::load(Reader& in) {
 }
 
 void add_product(View<double> out, Operand a, Operand b, double scale) {
-    Matrix right(b.rows(), b.columns());
-    add(right.all(), b, scale);
-    for (std::size_t k = 0; k < a.columns(); ++k) {
-        for (std::size_t r = 0; r < out.rows; ++r) {
-            add(out.row(r), right.row(k), a.flipped ? a.values(k, r) : a.values(r, k));
-        }
+    const auto side = [](const Operand& x) {
+        return x.flipped ? kernels::transposed(x.values) : kernels::Operand<double>(x.values);
+    };
+    if (std::abs(scale) == 1) {
+        kernels::gemm(side(a), side(b), out,
+                      scale > 0 ? kernels::Into::add : kernels::Into::subtract);
+    } else {
+        add(out, product(a, b), scale);
     }
 }
 
@@ -56,13 +60,19 @@ Vector product(Operand a, std::span<const double> x) {
 }
 
 void add(View<double> out, Operand term, double scale) {
-    for (std::size_t r = 0; r < out.rows; ++r) {
-        if (term.flipped) {
+    const MatrixView from = term.values;
+    if (term.flipped) {
+        for (std::size_t r = 0; r < out.rows; ++r) {
             for (std::size_t c = 0; c < out.columns; ++c) {
-                out(r, c) += scale * term.values(c, r);
+                out(r, c) += scale * from(c, r);
             }
-        } else {
-            add(out.row(r), term.values.row(r), scale);
+        }
+    } else if (out.stride == out.columns && from.stride == out.columns) {
+        const std::size_t size = out.rows * out.columns;
+        add(std::span(out.data, size), std::span(from.data, size), scale);
+    } else {
+        for (std::size_t r = 0; r < out.rows; ++r) {
+            add(out.row(r), from.row(r), scale);
         }
     }
 }
@@ -84,6 +94,13 @@ double dot(MatrixView a, MatrixView b) {
         sum += dot(a.row(r), b.row(r));
     }
     return sum;
+}
+
+void add_outer(View<double> out, std::span<const double> a, std::span<const double> b,
+               double scale) {
+    for (std::size_t r = 0; r < out.rows; ++r) {
+        add(out.row(r), b, scale * a[r]);
+    }
 }
 
 void symmetrise(Matrix& matrix) {
@@ -134,7 +151,7 @@ Cholesky::Cholesky(Matrix matrix) : lower_(matrix.rows(), matrix.rows()) {
             lower_(r, c) = factor.matrixLLT()(r, c);
         }
         if (factor.info() != Eigen::Success || !std::isfinite(lower_(r, r))) {
-            throw FitError("a covariance matrix is singular to working precision");
+            throw Singular();
         }
     }
 }

@@ -75,6 +75,10 @@ Vector product(Operand a, std::span<const double> x);
 void add(View<double> out, Operand term, double scale = 1);
 void add(std::span<double> out, std::span<const double> term, double scale = 1);
 
+/// out += scale * a b'
+void add_outer(View<double> out, std::span<const double> a, std::span<const double> b,
+               double scale = 1);
+
 /// The sum of the products of matching elements.
 double dot(std::span<const double> a, std::span<const double> b);
 double dot(MatrixView a, MatrixView b);
@@ -82,7 +86,12 @@ double dot(MatrixView a, MatrixView b);
 /// Replaces a square matrix by the mean of itself and its transpose.
 void symmetrise(Matrix& matrix);
 
-/// L L' of a symmetric matrix. Throws a FitError unless it is positive definite.
+class Singular : public FitError {
+public:
+    Singular() : FitError("a covariance matrix is singular to working precision") {}
+};
+
+/// L L' of a symmetric matrix. Throws Singular unless it is positive definite.
 class Cholesky {
 public:
     explicit Cholesky(Matrix matrix);

@@ -1,0 +1,1 @@
+bnf_builtin_plugin(climatology SOURCES climatology.cpp LIBRARIES bnf_baseline_common)

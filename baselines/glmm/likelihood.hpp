@@ -1,0 +1,13 @@
+// The marginal likelihood: random effects integrated out, which is exact for normal noise, and the
+// fixed effects and the noise's variance at their best values.
+#pragma once
+
+#include "glmm/elimination.hpp"
+
+namespace bnf::baselines {
+
+/// The negative log likelihood per row of the standardised target, with its gradient.
+double marginal_loss(const GlmmStatistics& data, Dynamics dynamics, const Vector& parameters,
+                     Vector& gradient, Tick tick);
+
+}  // namespace bnf::baselines

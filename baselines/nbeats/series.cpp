@@ -1,0 +1,111 @@
+#include "nbeats/series.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace bnf::baselines {
+
+std::int64_t Series::origin_for(std::int64_t at) const {
+    std::int64_t origin = std::min<std::int64_t>(at, std::ssize(values));
+    while (origin > 0 && !observed(origin - 1)) {
+        --origin;
+    }
+    return origin;
+}
+
+Scaling Series::read_window(std::int64_t origin, std::span<float> window) const {
+    // The site's overall mean and spread count as one observation, so that an empty or constant
+    // window still has a scale.
+    const std::int64_t start = origin - std::ssize(window);
+    const std::int64_t from = std::max<std::int64_t>(start, 0);
+    const std::int64_t to = std::min<std::int64_t>(origin, std::ssize(values));
+    double count = 1;
+    double sum = 0;
+    double squares = overall.scale * overall.scale;
+    for (std::int64_t at = from; at < to; ++at) {
+        if (!std::isnan(values[at])) {
+            const double deviation = values[at] - overall.centre;
+            count += 1;
+            sum += deviation;
+            squares += deviation * deviation;
+        }
+    }
+    const Scaling scaling{overall.centre + sum / count,
+                          std::sqrt((squares - sum * sum / count) / count)};
+    const double inverse = 1 / scaling.scale;
+    std::ranges::fill(window, 0);
+    for (std::int64_t at = from; at < to; ++at) {
+        const auto value = static_cast<float>((values[at] - scaling.centre) * inverse);
+        window[at - start] = std::isnan(value) ? 0 : value;
+    }
+    return scaling;
+}
+
+namespace {
+
+/// Returns whether any time was repeated.
+bool fill_series(Series& series, const Rows& training, const std::vector<std::size_t>& rows,
+                 const Scaling& target) {
+    series.first_step = std::llround(training.time[rows.front()]);
+    series.values.assign(std::llround(training.time[rows.back()]) - series.first_step + 1,
+                         std::numeric_limits<float>::quiet_NaN());
+    Vector seen;
+    seen.reserve(rows.size());
+    float repeats = 0;
+    bool repeated = false;
+    for (const std::size_t r : rows) {
+        seen.push_back(target.standardise(training.target[r]));
+        const auto y = static_cast<float>(seen.back());
+        float& mean = series.values[std::llround(training.time[r]) - series.first_step];
+        repeats = std::isnan(mean) ? 1 : repeats + 1;
+        mean = repeats == 1 ? y : mean + (y - mean) / repeats;
+        repeated = repeated || repeats > 1;
+    }
+    series.overall = Scaling::of(seen);
+    return repeated;
+}
+
+}  // namespace
+
+std::vector<Series> arrange_series(const Rows& training, const Scaling& target, const Host& host,
+                                   Fitting& fitting) {
+    std::vector<std::vector<std::size_t>> rows(training.schema->sites);
+    for (std::size_t r = 0; r < training.size(); ++r) {
+        rows.at(training.site[r]).push_back(r);
+    }
+    double steps = 0;
+    for (const std::vector<std::size_t>& own : rows) {
+        steps += own.empty() ? 0 : training.time[own.back()] - training.time[own.front()] + 1;
+    }
+    fitting.require_memory(12 * steps, "nbeats's series, which hold every step at every site");
+
+    std::vector<Series> all(rows.size());
+    for (std::size_t site = 0; site < rows.size(); ++site) {
+        if (!rows[site].empty() && fill_series(all[site], training, rows[site], target)) {
+            host.warn(
+                "nbeats averages the measurements that share a site and a time, so its "
+                "intervals describe their mean");
+        }
+    }
+    return all;
+}
+
+void save_series(const std::vector<Series>& all, Writer& out) {
+    out.put(all.size());
+    for (const Series& series : all) {
+        out.put(series.first_step, series.values, series.overall.centre, series.overall.scale);
+    }
+}
+
+std::vector<Series> load_series(Reader& in) {
+    std::size_t count = 0;
+    in.get(count);
+    Reader::require(count <= in.remaining() / 32);
+    std::vector<Series> all(count);
+    for (Series& series : all) {
+        in.get(series.first_step, series.values, series.overall.centre, series.overall.scale);
+    }
+    return all;
+}
+
+}  // namespace bnf::baselines
