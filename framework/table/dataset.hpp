@@ -13,29 +13,42 @@
 
 namespace bnf {
 
+namespace table {
+class Content;
+struct Learned;
+class PointStream;
+}  // namespace table
+
 /// The keys of `data:`.
 std::vector<Option> data_options();
 
 /// The keys of `data:` and `split:` that name files. The experiment makes them absolute.
 std::vector<std::string> file_keys();
 
+/// Immutable, and cheap to copy.
 class Dataset {
 public:
+    Dataset() = default;
+    explicit Dataset(std::shared_ptr<const table::Content> content)
+        : content_(std::move(content)) {}
+
     /// Reads the file that resolved `data:` settings name, and logs how many rows it read.
     static Dataset read(const Value& data);
 
     /// From cells in memory (a header, then rows); `source` stands for the file in messages.
+    /// For points to predict at, PointReader knows the model and asks less of the cells.
     static Dataset from_cells(const Value& data, const std::vector<std::string>& header,
                               const std::vector<std::vector<std::string>>& rows,
                               const std::string& source);
 
     std::size_t size() const;
 
-    /// The input's own columns and cells, for echoing beside predictions.
+    /// The input's own columns and cells, for echoing beside predictions. Numbers have decimal
+    /// points and no thousands separators, and a wide table has been made long.
     const std::vector<std::string>& header() const;
     std::string_view cell(std::size_t row, std::size_t column) const;
 
-    /// NaN where the row has none.
+    /// NaN where the row has none, or lacks an input that training would need.
     double target(std::size_t row) const;
     /// The site's code, or its position written out if there is no site column.
     std::string_view site_name(std::size_t row) const;
@@ -46,8 +59,14 @@ public:
 
     /// A hash of the content that was read, in hexadecimal.
     std::string hash() const;
+
+    const table::Content& content() const { return *content_; }
+
+private:
+    std::shared_ptr<const table::Content> content_;
 };
 
+/// Immutable, and cheap to copy.
 class Encoding {
 public:
     static Encoding learn(const Dataset& dataset, std::span<const std::uint32_t> training);
@@ -77,16 +96,42 @@ public:
     std::string format_instant(double instant) const;
     /// Reads a date, date-time or number from the command line; throws an InputError.
     double parse_instant(std::string_view text) const;
+
+    /// Adds the time, place and site (-1 for none) of a point that is in no file. The caller adds
+    /// its exogenous inputs and exposure, if the model has any.
+    void append_point(Frame& frame, double instant, std::span<const double> position,
+                      std::int32_t site) const;
+    /// The training site at a position, or -1.
+    std::int32_t site_at(std::span<const double> position) const;
+
+    const table::Learned& learned() const { return *learned_; }
+
+private:
+    std::shared_ptr<const table::Learned> learned_;
 };
 
 /// Reads a file of points to predict at, in blocks, with bounded memory. `data` is the model's
 /// resolved `data:`; the file's dialect is detected afresh, and its target column is optional.
+/// Known sites need no coordinates, and coordinates need no site.
 class PointReader {
 public:
-    PointReader(const std::filesystem::path& file, const Value& data, const Encoding& encoding);
+    /// `overrides` is a map of the keys of `data:` that were given for this file alone. The whole
+    /// file is surveyed here, so whatever is ambiguous is refused before the first block.
+    PointReader(const std::filesystem::path& file, const Value& data, const Encoding& encoding,
+                const Value& overrides = {});
+    /// From cells in memory, as in Dataset::from_cells().
+    PointReader(const std::vector<std::string>& header,
+                const std::vector<std::vector<std::string>>& rows, const std::string& source,
+                const Value& data, const Encoding& encoding);
+
+    /// The number of rows in all.
+    std::size_t size() const;
 
     /// Up to `rows` more rows; nothing at the end.
     std::optional<Dataset> next(std::size_t rows);
+
+private:
+    std::shared_ptr<table::PointStream> stream_;
 };
 
 }  // namespace bnf

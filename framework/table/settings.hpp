@@ -1,0 +1,54 @@
+// The keys of `data:`, in the form that the readers use.
+#pragma once
+
+#include <bnf/value.hpp>
+
+#include <string>
+#include <vector>
+
+namespace bnf::table {
+
+/// How one file was saved. Whatever is empty or zero is found from the file.
+struct Form {
+    char delimiter = 0;  ///< a space stands for runs of white space
+    std::size_t header_line = 0;
+    std::string encoding{};
+    std::string decimal{};
+    std::string date_order{};
+};
+
+struct Settings {
+    /// Checks `data` and fills in its defaults.
+    explicit Settings(const Value& data);
+
+    /// For another file that goes with this one, and may have been saved differently.
+    Settings for_other_file() const;
+
+    /// How to give a key: "set `data.decimal: comma`", or its form on the command line.
+    std::string advice(std::string_view key, std::string_view value) const;
+
+    /// The names of all columns that are read.
+    std::vector<std::string> columns() const;
+
+    bool geographic() const { return latitude >= 0; }
+
+    Value given;
+    std::string path, target, site, exposure, sites;
+    std::vector<std::string> time, space, exogenous, categorical, missing;
+    std::string layout, frequency, timezone, time_format;
+    int latitude = -1;  ///< an index into `space`
+    int longitude = -1;
+    int first_year = 0;
+    std::size_t size_limit = 0;  ///< bytes, unpacked
+    Form form;
+    /// What was stated for the main file. It settles only what this one leaves open.
+    Form habit;
+    /// It is not the main file, and its columns may go by other usual names.
+    bool other_file = false;
+    /// Points to predict at: the target and the site are optional, and no row is skipped.
+    bool points = false;
+    /// For `bnf init`, which takes keys on the command line.
+    bool guessing = false;
+};
+
+}  // namespace bnf::table

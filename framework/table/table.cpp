@@ -1,0 +1,143 @@
+#include "table/table.hpp"
+
+#include "table/text.hpp"
+
+#include <bnf/errors.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace bnf::table {
+
+std::size_t Column::slot_of(std::string_view text) const {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t slot = std::hash<std::string_view>()(text) & mask;
+    while (slots_[slot] != 0 && entry(slots_[slot] - 1) != text) {
+        slot = (slot + 1) & mask;
+    }
+    return slot;
+}
+
+std::uint32_t Column::intern(std::string_view text) {
+    if (!codes_.empty() && entry(codes_.back()) == text) {
+        return codes_.back();
+    }
+    // Beyond this, the search misses the cache and seldom finds anything.
+    constexpr std::size_t most_indexed = 1 << 18;
+    const auto code = static_cast<std::uint32_t>(entries());
+    if (code < most_indexed) {
+        if (2 * entries() >= slots_.size()) {
+            slots_.assign(std::bit_ceil(4 * entries() + 4), 0);
+            for (std::uint32_t old = 0; old < code; ++old) {
+                slots_[slot_of(entry(old))] = old + 1;
+            }
+        }
+        std::uint32_t& slot = slots_[slot_of(text)];
+        if (slot != 0) {
+            return slot - 1;
+        }
+        slot = code + 1;
+    }
+    text_ += text;
+    ends_.push_back(text_.size());
+    return code;
+}
+
+std::size_t Column::first_row(std::size_t code) const {
+    const auto found = std::find(codes_.begin(), codes_.end(), code);
+    return found == codes_.end() ? 0 : static_cast<std::size_t>(found - codes_.begin());
+}
+
+void Column::rewrite(FunctionRef<std::string(std::string_view)> change) {
+    std::string text;
+    std::vector<std::size_t> ends(ends_.size(), 0);
+    for (std::size_t code = 0; code < entries(); ++code) {
+        text += change(entry(code));
+        ends[code + 1] = text.size();
+    }
+    text_ = std::move(text);
+    ends_ = std::move(ends);
+    slots_.clear();
+}
+
+void Table::add_column(std::string name, Column column) {
+    header.push_back(std::move(name));
+    columns.push_back(std::move(column));
+}
+
+std::string Table::place(std::size_t row) const {
+    return fmt::format("{}, {} {}", row < second_from ? source : second_source, line_word,
+                       lines[row]);
+}
+
+std::string Table::place(std::size_t row, std::size_t column) const {
+    const bool melted = melted_site && melted_value == column;
+    return place(row) + ", column " + shown(melted ? columns[*melted_site][row] : header[column]);
+}
+
+void Table::append(const Table& other) {
+    second_source = other.source;
+    second_from = size();
+    lines.insert(lines.end(), other.lines.begin(), other.lines.end());
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+        const bool same_place = c < other.header.size() && other.header[c] == header[c];
+        const auto from = same_place ? c : find_column(other.header, header[c], other.source);
+        for (std::size_t row = 0; row < other.size(); ++row) {
+            columns[c].push(from ? other.columns[*from][row] : "");
+        }
+    }
+}
+
+Table Table::slice(std::size_t first, std::size_t count) const {
+    Table part;
+    part.source = source;
+    part.delimiter = delimiter;
+    part.line_word = line_word;
+    part.melted_site = melted_site;
+    part.melted_value = melted_value;
+    const std::size_t end = first + std::min(count, size() - first);
+    part.lines.assign(lines.begin() + std::ptrdiff_t(first), lines.begin() + std::ptrdiff_t(end));
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+        Column column;
+        column.plain = columns[c].plain;
+        for (std::size_t row = first; row < end; ++row) {
+            column.push(columns[c][row]);
+        }
+        part.add_column(header[c], std::move(column));
+    }
+    return part;
+}
+
+std::optional<std::size_t> find_column(const std::vector<std::string>& header,
+                                       std::string_view name, const std::string& source) {
+    const std::string key = name_key(name);
+    for (const bool exactly : {true, false}) {
+        std::optional<std::size_t> found;
+        for (std::size_t c = 0; c < header.size(); ++c) {
+            if (exactly ? header[c] != name : name_key(header[c]) != key) {
+                continue;
+            }
+            if (found) {
+                throw InputError(fmt::format("{}: columns {} and {} are both named {}; rename one",
+                                             source, *found + 1, c + 1, shown(name)));
+            }
+            found = c;
+        }
+        if (found) {
+            return found;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<std::size_t> only_column(const std::vector<std::string>& header,
+                                       bool (*passes)(std::string_view)) {
+    if (std::count_if(header.begin(), header.end(), passes) != 1) {
+        return std::nullopt;
+    }
+    return std::find_if(header.begin(), header.end(), passes) - header.begin();
+}
+
+}  // namespace bnf::table

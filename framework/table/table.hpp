@@ -1,0 +1,98 @@
+// Cells as text, by column. Sites, dates and coordinates repeat, so a column keeps each text once,
+// as an entry, and a row is the entry's number. Each entry is then parsed only once.
+#pragma once
+
+#include <bnf/function_ref.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bnf::table {
+
+class Column {
+public:
+    void push(std::string_view text) { codes_.push_back(intern(text)); }
+
+    /// The entry for a text. A column of very many values stops looking for repeats, so equal texts
+    /// may have different entries.
+    std::uint32_t intern(std::string_view text);
+    void push_entry(std::uint32_t code) { codes_.push_back(code); }
+
+    std::size_t entries() const { return ends_.size() - 1; }
+    std::string_view entry(std::size_t code) const {
+        return {text_.data() + ends_[code], ends_[code + 1] - ends_[code]};
+    }
+
+    std::size_t size() const { return codes_.size(); }
+    std::uint32_t code(std::size_t row) const { return codes_[row]; }
+    std::string_view operator[](std::size_t row) const { return entry(codes_[row]); }
+
+    /// For messages: it searches.
+    std::size_t first_row(std::size_t code) const;
+
+    /// Replaces the text of every entry.
+    void rewrite(FunctionRef<std::string(std::string_view)> change);
+
+    /// Its numbers were written by bnf, with decimal points, whatever the other columns use.
+    bool plain = false;
+
+private:
+    std::size_t slot_of(std::string_view text) const;
+
+    std::string text_;
+    std::vector<std::size_t> ends_{0};
+    std::vector<std::uint32_t> codes_;
+    std::vector<std::uint32_t> slots_;  ///< open addressing: an entry's number plus one
+};
+
+struct Table {
+    std::size_t size() const { return lines.size(); }
+
+    void add_column(std::string name, Column column);
+
+    /// "wind.csv, line 12"
+    std::string place(std::size_t row) const;
+    /// "wind.csv, line 12, column 'speed'"
+    std::string place(std::size_t row, std::size_t column) const;
+
+    /// Adds the rows of a second file. Columns are matched by name; one that it lacks stays empty.
+    void append(const Table& other);
+
+    Table slice(std::size_t first, std::size_t count) const;
+
+    std::string source;
+    std::vector<std::string> header;
+    std::vector<Column> columns;
+    std::vector<std::uint32_t> lines;
+    char delimiter = ',';
+    /// What `lines` count.
+    std::string line_word = "line";
+    /// Rows from `second_from` on came from this file.
+    std::string second_source;
+    std::size_t second_from = SIZE_MAX;
+    /// For a table made from a wide one, the column of site codes, and the one of their values.
+    std::optional<std::size_t> melted_site, melted_value;
+};
+
+/// The column with this name: exactly, or else apart from case and spacing. Refuses a name that two
+/// columns share.
+std::optional<std::size_t> find_column(const std::vector<std::string>& header,
+                                       std::string_view name, const std::string& source);
+
+/// The one column whose name passes a test, if there is just one.
+std::optional<std::size_t> only_column(const std::vector<std::string>& header,
+                                       bool (*passes)(std::string_view));
+
+/// A file's rows, block by block.
+class TableReader {
+public:
+    virtual ~TableReader() = default;
+
+    /// Up to `rows` more; at the end, a table with a header alone.
+    virtual Table next(std::size_t rows) = 0;
+};
+
+}  // namespace bnf::table
