@@ -1,0 +1,261 @@
+#include "kriging/estimation.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace bnf::kriging {
+namespace {
+
+double log_uniform(double low, double high, Random& random) {
+    return low * std::pow(std::max(high / low, 1.0), random.uniform());
+}
+
+/// Independent normal priors, weak enough to matter only where the data says nothing. A parameter
+/// with no spread is fixed.
+struct Prior {
+    Parameters mean{};
+    Parameters spread{};
+
+    void set(std::size_t at, double centre, double sd) {
+        mean[at] = centre;
+        spread[at] = sd;
+    }
+};
+
+Prior prior_for(const Network& network, bool has_levels) {
+    const auto [near, far, step, span] = network.spacing();
+    const bool timed = network.times().size() > 1;
+    const bool repeats =
+        timed && network.sites().size() > 1 && network.size() > network.sites().size();
+    const double middle = std::sqrt(near * far) / 2;
+    const double slow = has_levels ? 3 * span : span / 4;
+    const std::array<double, terms> variances{0.25, 0.4, has_levels ? 0.3 : 0.05, 0.05, 0.05};
+    const std::array<double, terms> persistences{step, 2 * step, slow, 2 * step, slow};
+    const std::array<double, fields> ranges{middle / 2, far, middle};
+
+    Prior prior;
+    for (std::size_t k = 0; k < terms; ++k) {
+        const bool used = k < 2 || (k < fields ? timed : repeats);
+        prior.set(at::variance + k, used ? std::log(variances[k]) : absent, used ? 2 : 0);
+        // With one time, nothing tells how fast things change, so they are taken to last.
+        prior.set(at::persistence + k, std::log(timed ? persistences[k] : 10), 1.5);
+    }
+    for (std::size_t k = 0; k < fields; ++k) {
+        prior.set(at::range + k, std::log(ranges[k]), 1.5);
+    }
+    prior.set(at::nugget, std::log(0.08), 2);
+    prior.set(at::smooth_space, 0, 2);
+    prior.set(at::smooth_time, -0.5, 2);
+    prior.set(at::stretch_north, 0, 0.4);
+    prior.set(at::shear, 0, 0.3);
+    prior.set(at::stretch_last, 0, 1.5);
+    return prior;
+}
+
+/// The negative log likelihood, with its gradient and Fisher information if they were asked for.
+struct Fit {
+    double loss = 0;
+    Vector gradient = Vector(at::end);
+    Square information = Square(at::end);
+};
+
+class CompositeLikelihood {
+public:
+    CompositeLikelihood(const Process& process, const std::vector<Trial>& trials,
+                        std::size_t neighbours, const Prior& prior, const Host& host)
+        : process_(process), trials_(trials), prior_(prior), host_(host), chosen_(trials.size()) {
+        host.parallel_for(trials.size(), [&](std::size_t t) {
+            const Network& network = process.network;
+            chosen_[t] = network.neighbours(network[trials[t].target], neighbours, trials[t].mask);
+        });
+        // Trials that share a target, in a small data set, are not independent evidence.
+        weight_ = std::min(
+            1.0, static_cast<double>(process.network.size()) / static_cast<double>(trials.size()));
+    }
+
+    Fit operator()(const Parameters& parameters) const {
+        constexpr std::size_t piece = 64;
+        const Covariance covariance(parameters);
+        std::vector<Fit> parts((trials_.size() + piece - 1) / piece);
+        host_.parallel_for(parts.size(), [&](std::size_t p) {
+            for (std::size_t t = p * piece; t < std::min((p + 1) * piece, trials_.size()); ++t) {
+                add_trial(covariance, t, parts[p]);
+            }
+        });
+        Fit total;
+        for (const Fit& part : parts) {
+            total.loss += weight_ * part.loss;
+            total.information.add(part.information, weight_);
+            for (std::size_t p = 0; p < at::end; ++p) {
+                total.gradient[p] += weight_ * part.gradient[p];
+            }
+        }
+        for (std::size_t p = 0; p < at::end; ++p) {
+            const double precision = prior_.spread[p] > 0 ? 1 / square(prior_.spread[p]) : 1;
+            total.loss += precision * square(parameters[p] - prior_.mean[p]) / 2;
+            total.gradient[p] += precision * (parameters[p] - prior_.mean[p]);
+            total.information(p, p) += precision;
+        }
+        return total;
+    }
+
+private:
+    /// With kriging weights w, a = (-w, 1) gives the error e = a'z and its variance v = a'Ca. With
+    /// b = (inverse(C) z of the neighbours, 0), dv = a' dC a and de = -a' dC b.
+    void add_trial(const Covariance& covariance, std::size_t t, Fit& fit) const {
+        const Indices& chosen = chosen_[t];
+        const Index target = trials_[t].target;
+        const std::size_t count = chosen.size();
+        const std::vector<Point> points = process_.gather(chosen, process_.network[target]);
+        const Square lower = process_.factor(covariance, chosen, points);
+
+        Vector a(count + 1, 1.0);
+        Vector b(count + 1, 0.0);
+        for (std::size_t i = 0; i < count; ++i) {
+            a[i] = -lower(count, i);
+            b[i] = process_.values[chosen[i]];
+        }
+        solve_lower(lower, {b.data(), count});
+        const double error = process_.values[target] + dot({b.data(), count}, a);
+        const double variance =
+            square(lower(count, count)) + (process_.errors.empty() ? 0 : process_.errors[target]);
+        solve_upper(lower, {a.data(), count});
+        solve_upper(lower, {b.data(), count});
+        Parameters by_variance{};
+        Parameters against_error{};
+        covariance.differentiate(points, a, b, by_variance, against_error);
+
+        // Student's t in place of the normal, so that a few wild values do not set the parameters.
+        constexpr double freedom = 12;
+        const double squared = square(error) / variance;
+        const double trust = (freedom + 1) / (freedom - 2 + squared);
+        fit.loss += (std::log(variance) + (freedom + 1) * std::log1p(squared / (freedom - 2))) / 2;
+        for (std::size_t p = 0; p < at::end; ++p) {
+            fit.gradient[p] +=
+                (by_variance[p] * (1 - trust * squared) / 2 - trust * error * against_error[p]) /
+                variance;
+        }
+        fit.information.add_outer(by_variance, 0.4 / square(variance));
+        fit.information.add_outer(against_error, trust / variance);
+    }
+
+    const Process& process_;
+    const std::vector<Trial>& trials_;
+    const Prior& prior_;
+    const Host& host_;
+    std::vector<Indices> chosen_;
+    double weight_ = 1;
+};
+
+/// Fisher scoring, damped as by Levenberg and Marquardt. It needs a dozen evaluations where a
+/// quasi-Newton method needs a hundred.
+Parameters maximise(const CompositeLikelihood& likelihood, Parameters parameters, int iterations,
+                    FunctionRef<void()> tick) {
+    constexpr double longest_step = 1.5;
+    Fit fit = likelihood(parameters);
+    double damping = 1;
+    for (int iteration = 0; iteration < iterations; ++iteration) {
+        tick();
+        Vector step;
+        for (bool too_long = true; too_long && std::isfinite(damping);) {
+            Square damped = fit.information;
+            for (std::size_t p = 0; p < at::end; ++p) {
+                damped(p, p) += damping;
+            }
+            factorise(damped);
+            step = fit.gradient;
+            solve(damped, step);
+            too_long =
+                std::ranges::any_of(step, [](double x) { return std::abs(x) > longest_step; });
+            damping *= too_long ? 2 : 1;
+        }
+        if (step.empty() || dot(step, fit.gradient) < 0.3) {
+            break;
+        }
+        Parameters next = parameters;
+        for (std::size_t p = 0; p < at::end; ++p) {
+            next[p] -= step[p];
+        }
+        if (Fit trial = likelihood(next); trial.loss < fit.loss) {
+            fit = std::move(trial);
+            parameters = next;
+            damping = std::max(damping / 4, 0.05);
+        } else {
+            damping = 6 * damping + 1;
+        }
+    }
+    return parameters;
+}
+
+}  // namespace
+
+std::vector<Trial> make_trials(const Network& network, Situation situation, std::size_t count,
+                               Random random) {
+    const auto [near, far, step, span] = network.spacing();
+    const std::vector<double>& times = network.times();
+    const bool possible = situation == at_new_site ? network.sites().size() > 1
+                          : situation == at_gap    ? network.size() > network.sites().size()
+                                                   : times.size() > 1;
+    std::vector<Trial> trials;
+    const std::size_t wanted = possible ? std::min(count, network.size()) : 0;
+    for (std::size_t t = 0; t < wanted; ++t) {
+        // One from each of equal stretches of the points, so that none comes twice.
+        const std::size_t first = t * network.size() / wanted;
+        const std::size_t last = (t + 1) * network.size() / wanted;
+        Trial trial{.target = static_cast<Index>(first + random.below(last - first)), .mask = {}};
+        const double time = network[trial.target].time;
+        const double reach = log_uniform(step / 2, span / 5, random);
+        if (situation == at_new_site) {
+            trial.mask = Mask::whole_site();
+        } else if (situation == at_gap) {
+            const double after = log_uniform(step / 2, span / 5, random);
+            trial.mask = random.below(3) == 0 ? Mask::gap(time, time)
+                                              : Mask::gap(time - reach, time + after);
+        } else {
+            const auto end = std::upper_bound(times.begin(), times.end(), time - reach);
+            if (end - times.begin() <= static_cast<std::ptrdiff_t>(times.size() / 10)) {
+                continue;
+            }
+            trial.mask.latest = *(end - 1);
+        }
+        trials.push_back(trial);
+    }
+    return trials;
+}
+
+void estimate(Process& process, const EstimationSettings& settings, Random random, const Host& host,
+              FunctionRef<void()> tick) {
+    const Network& network = process.network;
+    const std::size_t share = network.times().size() > 1 ? settings.trials / 3 : settings.trials;
+    std::vector<Trial> trials;
+    for (const Situation situation : all_situations) {
+        for (Trial trial : make_trials(network, situation, share, random.stream(situation))) {
+            // Thinned networks show the covariance at long distances.
+            if (situation == at_new_site && network.sites().size() > 50 && random.below(3) == 0) {
+                const auto sites = static_cast<double>(network.sites().size());
+                trial.mask.share = log_uniform(std::max(0.01, 10 / sites), 1, random);
+                trial.mask.salt = random();
+            }
+            trials.push_back(trial);
+        }
+    }
+    const Prior prior = prior_for(network, settings.has_levels);
+    Parameters parameters = prior.mean;
+    // A small sample gets near the optimum cheaply, and finds the anisotropy by which the
+    // neighbours of the whole sample are chosen.
+    if (trials.size() > 600) {
+        std::vector<Trial> few = trials;
+        random.shuffle(few);
+        few.resize(trials.size() / 4);
+        parameters =
+            maximise({process, few, settings.neighbours, prior, host}, parameters, 20, tick);
+        process.set_parameters(parameters);
+    }
+    if (!trials.empty()) {
+        parameters = maximise({process, trials, settings.neighbours, prior, host}, parameters,
+                              trials.size() > 600 ? 10 : 25, tick);
+    }
+    process.set_parameters(parameters);
+}
+
+}  // namespace bnf::kriging

@@ -1,0 +1,230 @@
+#include "kriging/local_covariance.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bnf::kriging {
+namespace {
+
+constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
+}  // namespace
+
+double Imputer::complete(std::span<double> x) {
+    found_.clear();
+    for (auto i = static_cast<Index>(size()); i-- > 0;) {
+        if (std::isnan(x[i])) {
+            found_.push_back(i);
+            x[i] = 0;
+        }
+    }
+    // Sites come and go seldom, so the last factor usually serves again.
+    if (found_ != holes_) {
+        holes_.swap(found_);
+        factor_.resize(holes_.size());
+        for (std::size_t i = 0; i < holes_.size(); ++i) {
+            for (std::size_t j = 0; j <= i; ++j) {
+                factor_(i, j) = precision_(holes_[i], holes_[j]);
+            }
+        }
+        factorise(factor_);
+        covariance_.resize(0);
+    }
+    pull_.resize(size());
+    precision_.multiply(x, pull_);
+    double length = dot(x, pull_);
+    Vector means(holes_.size());
+    std::ranges::transform(holes_, means.begin(), [&](Index i) { return -pull_[i]; });
+    solve(factor_, means);
+    for (std::size_t i = 0; i < holes_.size(); ++i) {
+        x[holes_[i]] = means[i];
+        length += means[i] * pull_[holes_[i]];
+    }
+    return std::max(length, 0.0);
+}
+
+double Imputer::last_variance() const {
+    return 1 / square(factor_(holes_.size() - 1, holes_.size() - 1));
+}
+
+const Square& Imputer::covariance() {
+    if (covariance_.size() != holes_.size()) {
+        covariance_ = inverse(factor_);
+    }
+    return covariance_;
+}
+
+LocalCovariance::LocalCovariance(const Process& process, std::int32_t site, double first,
+                                 double last, const Vector& frequencies, bool lags)
+    : process_(&process), site_(site), first_(first), last_(last), frequencies_(frequencies) {
+    choose_neighbours(lags);
+    fill_prior();
+}
+
+void LocalCovariance::choose_neighbours(bool lags) {
+    constexpr std::size_t most = 28;
+    constexpr std::size_t most_lagged = 6;
+    const Network& network = process_->network;
+    const auto steps = std::ranges::upper_bound(network.times(), last_) -
+                       std::ranges::lower_bound(network.times(), first_);
+    const auto ran = [&](std::int32_t site) {
+        const std::span<const Index> record = network.record(site);
+        const std::size_t count =
+            network.before(record, last_ + 1) - network.before(record, first_);
+        return site != site_ && 6 * count > static_cast<std::size_t>(steps);
+    };
+    const auto sites = network.nearest_sites(network[network.record(site_)[0]], most, ran);
+    simultaneous_ = sites.size();
+    for (const std::int32_t site : sites) {
+        neighbours_.push_back({site, 0});
+    }
+    const std::size_t lagged = sites.size() <= 2 * most_lagged ? sites.size() : most_lagged;
+    for (std::size_t i = 0; lags && i < lagged; ++i) {
+        neighbours_.push_back({sites[i], -1});
+        neighbours_.push_back({sites[i], 1});
+    }
+}
+
+void LocalCovariance::fill_prior() {
+    const Network& network = process_->network;
+    std::vector<Point> points{{network[network.record(site_)[0]].position, 0, site_}};
+    for (const auto [site, lag] : neighbours_) {
+        points.push_back({network[network.record(site)[0]].position, lag, site});
+    }
+    Square parametric;
+    process_->covariance.fill(points, parametric);
+    prior_ = Square(size());
+    const auto slot = [&](std::size_t i) { return i == 0 ? 0 : i + waves(); };
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j) {
+            prior_(slot(i), slot(j)) = parametric(i, j);
+        }
+    }
+    for (std::size_t i = 1; i <= waves(); ++i) {
+        prior_(i, i) = 0.5;
+    }
+}
+
+void LocalCovariance::read_table(std::span<const Index> points) {
+    const Network& network = process_->network;
+    for (const Index i : points) {
+        if (times_.empty() || times_.back() != network[i].time) {
+            times_.push_back(network[i].time);
+            table_.insert(table_.end(), {process_->values[i], 1});
+            append_waves(frequencies_, times_.back(), table_);
+            table_.resize(times_.size() * size(), unknown);
+        }
+    }
+    for (std::size_t v = 0; v < neighbours_.size(); ++v) {
+        const std::span<const Index> record = network.record(neighbours_[v].site);
+        std::size_t at = 0;
+        for (std::size_t t = 0; t < times_.size(); ++t) {
+            const double time = times_[t] + neighbours_[v].lag;
+            while (at < record.size() && network[record[at]].time < time) {
+                ++at;
+            }
+            if (at < record.size() && network[record[at]].time == time) {
+                table_[t * size() + 1 + waves() + v] = process_->values[record[at]];
+            }
+        }
+    }
+}
+
+void LocalCovariance::learn(std::span<const Index> points) {
+    read_table(points);
+    const bool complete = std::ranges::none_of(table_, [](double x) { return std::isnan(x); });
+    for (int pass = 0; pass < (complete ? 2 : 3); ++pass) {
+        expect(precision({}));
+    }
+}
+
+void LocalCovariance::expect(const Square& precision) {
+    // The weights of a multivariate t, under which all sites are wild or calm together.
+    constexpr double freedom = 10;
+    const auto distance = [&](double time) { return std::max({first_ - time, time - last_, 0.0}); };
+    const double nearest = distance(std::ranges::min(times_, {}, distance));
+    const double unit = process_->network.spacing().span / 64;
+    Imputer imputer(precision);
+    rings_.clear();
+    Vector x(size());
+    for (std::size_t t = 0; t < times_.size(); ++t) {
+        const double away = distance(times_[t]) - nearest;
+        const auto number = static_cast<std::size_t>(1.5 * std::log2(1 + away / unit));
+        while (rings_.size() <= number) {
+            rings_.push_back({.scatter = Square(size())});
+        }
+        Ring& ring = rings_[number];
+        std::copy_n(table_.data() + t * size(), size(), x.data());
+        const double length = imputer.complete(x);
+        const Indices& holes = imputer.holes();
+        const auto known = static_cast<double>(size() - holes.size());
+        ring.scatter.add_outer(x, (freedom + known) / (freedom + length));
+        const Square& covariance = imputer.covariance();
+        for (std::size_t i = 0; i < holes.size(); ++i) {
+            for (std::size_t j = i; j < holes.size(); ++j) {
+                ring.scatter(holes[i], holes[j]) += covariance(i, j);
+            }
+        }
+        ++ring.count;
+        ring.distances += away;
+    }
+}
+
+Square LocalCovariance::precision(const Shrinkage& shrinkage) const {
+    Square sum(size());
+    sum.add(prior_, shrinkage.prior_weight);
+    double total = shrinkage.prior_weight;
+    for (const Ring& ring : rings_) {
+        if (ring.count > 0) {
+            const double weight = 1 / square(1 + ring.distances / ring.count / shrinkage.memory);
+            sum.add(ring.scatter, weight);
+            total += weight * ring.count;
+        }
+    }
+    Square covariance(shrinkage.lags ? size() : 1 + waves() + simultaneous_);
+    for (std::size_t i = 0; i < covariance.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j) {
+            covariance(i, j) = sum(i, j) / total;
+        }
+    }
+    factorise(covariance);
+    return inverse(covariance);
+}
+
+Series LocalCovariance::errors(const Square& precision) const {
+    Imputer imputer(precision);
+    Series result{times_, Vector(times_.size())};
+    Vector x(imputer.size());
+    for (std::size_t t = 0; t < times_.size(); ++t) {
+        std::copy_n(table_.data() + t * size(), x.size(), x.data());
+        x[0] = unknown;
+        imputer.complete(x);
+        const double limit = 4 * std::sqrt(imputer.last_variance());
+        result.values[t] = std::clamp(table_[t * size()] - x[0], -limit, limit);
+    }
+    return result;
+}
+
+void LocalCovariance::forget() {
+    times_ = Vector();
+    table_ = Vector();
+    rings_ = std::vector<Ring>();
+    prior_ = Square();
+}
+
+Vector LocalCovariance::variables_at(double time) const {
+    const Network& network = process_->network;
+    Vector x{unknown, 1};
+    append_waves(frequencies_, time, x);
+    std::size_t observed = 0;
+    for (const auto [site, lag] : neighbours_) {
+        const std::span<const Index> record = network.record(site);
+        const std::size_t at = network.before(record, time + lag);
+        const bool found = at < record.size() && network[record[at]].time == time + lag;
+        x.push_back(found ? process_->values[record[at]] : unknown);
+        observed += found && lag == 0 ? 1 : 0;
+    }
+    return 5 * observed > simultaneous_ ? x : Vector();
+}
+
+}  // namespace bnf::kriging

@@ -1,0 +1,197 @@
+#include "kriging/network.hpp"
+
+#include "kriging/dense.hpp"
+
+#include <bnf/random.hpp>
+
+#include <algorithm>
+#include <numeric>
+
+namespace bnf::kriging {
+namespace {
+
+double separation(const Point& a, const Point& b) {
+    double sum = 0;
+    for (std::size_t axis = 0; axis < a.position.size(); ++axis) {
+        sum += square(a.position[axis] - b.position[axis]);
+    }
+    return std::sqrt(sum);
+}
+
+double positive_median(Vector values, double otherwise) {
+    std::erase(values, 0.0);
+    return values.empty() ? otherwise : quantile_of(std::move(values), 0.5);
+}
+
+bool hides(const Mask& mask, const Point& centre, const Point& point, Index index) {
+    if (point.time > mask.latest ||
+        (!mask.ranks.empty() && mask.ranks[index] >= mask.ranks_below)) {
+        return true;
+    }
+    if (point.site == centre.site) {
+        return point.time >= mask.from && point.time <= mask.to;
+    }
+    return mask.share < 1 && Random(mask.salt + point.site).uniform() > mask.share;
+}
+
+}  // namespace
+
+Network::Network(std::vector<Point> points) : points_(std::move(points)) {
+    times_.reserve(size());
+    for (const Point& point : points_) {
+        if (times_.empty() || times_.back() != point.time) {
+            times_.push_back(point.time);
+        }
+    }
+    std::sort(times_.begin(), times_.end());
+    times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
+    times_.shrink_to_fit();
+    index_sites();
+    site_tree_ = Tree(site_points_, metric(0));
+    measure();
+    tree_ = Tree(points_, metric(2));
+}
+
+void Network::index_sites() {
+    for (const Point& point : points_) {
+        record_starts_.resize(std::max<std::size_t>(record_starts_.size(), point.site + 2));
+        ++record_starts_[point.site + 1];
+    }
+    std::partial_sum(record_starts_.begin(), record_starts_.end(), record_starts_.begin());
+    by_site_.resize(size());
+    Indices next = record_starts_;
+    for (Index i = 0; i < size(); ++i) {
+        by_site_[next[points_[i].site]++] = i;
+    }
+    const auto earlier = [&](Index a, Index b) {
+        return std::pair(points_[a].time, a) < std::pair(points_[b].time, b);
+    };
+    for (std::size_t site = 0; site + 1 < record_starts_.size(); ++site) {
+        Index* first = by_site_.data() + record_starts_[site];
+        Index* last = by_site_.data() + record_starts_[site + 1];
+        if (!std::is_sorted(first, last, earlier)) {
+            std::sort(first, last, earlier);
+        }
+        if (first != last) {
+            sites_.push_back(static_cast<std::int32_t>(site));
+            site_points_.push_back({points_[*first].position, 0, sites_.back()});
+        }
+    }
+}
+
+void Network::measure() {
+    constexpr std::size_t probes = 200;
+    Random random(0);
+    Vector near;
+    Vector far;
+    Vector steps;
+    Vector lengths;
+    for (std::size_t probe = 0; probe < probes; ++probe) {
+        const Point& point = points_[random.below(size())];
+        const std::span<const Index> own = record(point.site);
+        const auto others = nearest_sites(point, 4, [&](auto site) { return site != point.site; });
+        near.push_back(others.empty() ? 0 : separation(point, points_[record(others.back())[0]]));
+        far.push_back(separation(point, points_[random.below(size())]));
+        lengths.push_back(static_cast<double>(own.size()));
+        if (own.size() > 1) {
+            const std::size_t at = random.below(own.size() - 1);
+            steps.push_back(points_[own[at + 1]].time - points_[own[at]].time);
+        }
+    }
+    typical_record_ = static_cast<std::size_t>(quantile_of(lengths, 0.5));
+    spacing_.far = 2 * positive_median(far, 0.5);
+    spacing_.near = positive_median(near, spacing_.far);
+    spacing_.span = times_.size() > 1 ? times_.back() - times_.front() : 1;
+    if (typical_record_ > 1) {
+        spacing_.step = positive_median(steps, spacing_.span);
+    } else if (times_.size() > 1) {
+        // Scattered points: the sides of a cell that holds about one of them.
+        const double slices =
+            std::min(std::cbrt(static_cast<double>(size())), static_cast<double>(times_.size()));
+        spacing_.step = spacing_.span / slices;
+        spacing_.near *= std::sqrt(slices) / 2;
+    }
+}
+
+std::span<const Index> Network::record(std::int32_t site) const {
+    if (site < 0 || static_cast<std::size_t>(site) + 1 >= record_starts_.size()) {
+        return {};
+    }
+    return {by_site_.data() + record_starts_[site], by_site_.data() + record_starts_[site + 1]};
+}
+
+std::size_t Network::before(std::span<const Index> record, double time) const {
+    const auto earlier = [&](Index i) { return points_[i].time < time; };
+    return std::partition_point(record.begin(), record.end(), earlier) - record.begin();
+}
+
+void Network::stretch(double north, double last) {
+    north_ = north;
+    last_ = last;
+}
+
+Metric Network::metric(double time_factor) const {
+    return {1 / north_, north_, 1 / north_, square(last_) / north_,
+            square(time_factor * spacing_.near / spacing_.step)};
+}
+
+std::vector<std::int32_t> Network::nearest_sites(const Point& centre, std::size_t count,
+                                                 FunctionRef<bool(std::int32_t)> wanted) const {
+    Indices found;
+    site_tree_.nearest(
+        site_points_, {centre, metric(0), count, never}, [&](Index i) { return wanted(sites_[i]); },
+        found);
+    std::vector<std::int32_t> sites(found.size());
+    std::transform(found.begin(), found.end(), sites.begin(), [&](Index i) { return sites_[i]; });
+    return sites;
+}
+
+Indices Network::neighbours(const Point& centre, std::size_t count, const Mask& mask) const {
+    Indices chosen;
+    chosen.reserve(count);
+    const auto wanted = [&](Index i) {
+        return !hides(mask, centre, points_[i], i) &&
+               std::find(chosen.begin(), chosen.end(), i) == chosen.end();
+    };
+    // A time outside the data sees the same neighbours as the nearest time inside.
+    Point from = centre;
+    from.time = std::max(std::min({centre.time, mask.latest, times_.back()}), times_.front());
+    const auto search = [&](double time_factor, std::size_t up_to) {
+        tree_.nearest(points_, {from, metric(time_factor), up_to - chosen.size(), mask.latest},
+                      wanted, chosen);
+    };
+    if (times_.size() == 1) {
+        search(1, count);
+        return chosen;
+    }
+    const bool shared_times = size() >= 2 * times_.size();
+    search(shared_times ? 50 : 8, count * 5 / 12);
+    search(1.5, count * 3 / 4);
+
+    if (typical_record_ > 1) {
+        std::span<const Index> own = record(centre.site);
+        const bool hidden = own.empty() || (mask.from == -never && mask.to == never);
+        if (hidden) {
+            const auto nearest = nearest_sites(centre, 1, [&](std::int32_t site) {
+                return !hides(mask, centre, {.time = -never, .site = site}, record(site)[0]);
+            });
+            own = nearest.empty() ? own : record(nearest[0]);
+        }
+        const std::size_t earlier =
+            before(own, hidden ? from.time : std::min(from.time, mask.from));
+        const std::size_t later = before(own, hidden ? from.time : std::max(from.time, mask.to));
+        const std::size_t limit = hidden ? count * 5 / 6 : count;
+        for (std::size_t lag = 1; lag <= own.size(); lag += (lag + 1) / 2) {
+            for (const std::size_t at : {earlier - lag, later + lag - 1}) {
+                // A lag before the record's start wraps round to a huge index.
+                if (at < own.size() && chosen.size() < limit && wanted(own[at])) {
+                    chosen.push_back(own[at]);
+                }
+            }
+        }
+    }
+    search(typical_record_ > 1 ? 0.5 : 0.1, count);
+    return chosen;
+}
+
+}  // namespace bnf::kriging

@@ -1,0 +1,53 @@
+// Rows as points in a Euclidean space, with a time and a site.
+#pragma once
+
+#include <bnf/archive.hpp>
+#include <bnf/rows.hpp>
+
+#include <array>
+
+namespace bnf::kriging {
+
+/// East, north, up (on a sphere) and one further axis, such as depth.
+using Position = std::array<double, 4>;
+
+struct Point {
+    Position position{};
+    double time = 0;
+    std::int32_t site = -1;
+
+    /// Sites that were unseen in training are told apart by their positions.
+    bool same_site(const Point& other) const {
+        return site == other.site && (site >= 0 || position == other.position);
+    }
+};
+
+void save_points(const std::vector<Point>& points, Writer& out);
+std::vector<Point> load_points(Reader& in);
+
+/// Degrees go onto the globe, in km, with axes turned to the middle of the data. Distances there
+/// are chords, which rise with the great-circle distance and, unlike it, give a valid Matern
+/// covariance at every smoothness.
+class Embedding {
+public:
+    Embedding() = default;
+    explicit Embedding(const Rows& training);
+
+    /// How many columns of `space` enter the distance: at most three.
+    std::size_t axes() const { return columns_.size(); }
+
+    std::vector<Point> operator()(const Rows& rows) const;
+
+    void save(Writer& out) const;
+    void load(Reader& in);
+
+private:
+    Position place(std::span<const double> space) const;
+
+    bool geographic_ = false;
+    /// The columns in use: longitude or x, latitude or y, and one more.
+    std::vector<std::uint32_t> columns_;
+    std::vector<double> centre_, stretch_;
+};
+
+}  // namespace bnf::kriging

@@ -1,0 +1,69 @@
+#include "kriging/process.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bnf::kriging {
+
+void Process::set_parameters(const Parameters& parameters) {
+    covariance = Covariance(parameters);
+    network.stretch(std::exp(parameters[at::stretch_north]),
+                    std::exp(parameters[at::stretch_last]));
+}
+
+std::vector<Point> Process::gather(const Indices& neighbours, const Point& last) const {
+    std::vector<Point> points;
+    points.reserve(neighbours.size() + 1);
+    for (const Index i : neighbours) {
+        points.push_back(network[i]);
+    }
+    points.push_back(last);
+    return points;
+}
+
+Square Process::factor(const Covariance& model, const Indices& neighbours,
+                       std::span<const Point> points) const {
+    Square matrix;
+    model.fill(points, matrix);
+    for (std::size_t i = 0; i < neighbours.size() && !errors.empty(); ++i) {
+        matrix(i, i) += errors[neighbours[i]];
+    }
+    factorise(matrix);
+    return matrix;
+}
+
+Conditional Process::predict(const Point& point, std::size_t neighbours, const Mask& mask) const {
+    const Indices chosen = network.neighbours(point, neighbours, mask);
+    const std::size_t count = chosen.size();
+    const Square lower = factor(covariance, chosen, gather(chosen, point));
+    Vector innovations(count);
+    std::transform(chosen.begin(), chosen.end(), innovations.begin(),
+                   [&](Index i) { return values[i]; });
+    solve_lower(lower, innovations);
+
+    const auto roughness = [&](std::size_t first) {
+        const std::span<const double> part(innovations.data(), std::min(first, count));
+        return (dot(part, part) + 0.5) / (static_cast<double>(part.size()) + 0.5);
+    };
+    return {dot(innovations, lower.row(count)), square(lower(count, count)), roughness(8),
+            roughness(count)};
+}
+
+void Process::save(Writer& out) const {
+    save_points(network.points(), out);
+    const Parameters& parameters = covariance.parameters();
+    out.put(values, errors, Vector(parameters.begin(), parameters.end()));
+}
+
+void Process::load(Reader& in) {
+    network = Network(load_points(in));
+    Vector stored;
+    in.get(values, errors, stored);
+    Parameters parameters{};
+    Reader::require(values.size() == network.size() && stored.size() == parameters.size() &&
+                    (errors.empty() || errors.size() == values.size()));
+    std::copy(stored.begin(), stored.end(), parameters.begin());
+    set_parameters(parameters);
+}
+
+}  // namespace bnf::kriging
