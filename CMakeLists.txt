@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(bnf VERSION 0.1.0 DESCRIPTION "Bayesian neural fields" LANGUAGES C CXX)
 
 option(BNF_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(BNF_BENCHMARKS "Build the speed benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(BNF_BENCHMARKS "Build the speed benchmarks" OFF)
 option(BNF_MPI "Share studies among MPI ranks, if MPI is installed" ON)
 option(BNF_WERROR "Treat warnings as errors" OFF)
 option(BNF_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

@@ -13,8 +13,8 @@ public:
     }
 
     static Activated at(float z) {
-        const float slope = fast::exp(z > 0 ? 0 : z);
-        return {z > 0 ? z : slope - 1, slope};
+        const float below = fast::exp_minus_abs(z);
+        return {z < 0 ? below - 1 : z, z < 0 ? below : 1};
     }
 };
 

@@ -14,7 +14,7 @@ public:
     }
 
     static Activated at(float z) {
-        const float small = fast::exp(-std::abs(z));
+        const float small = fast::exp_minus_abs(z);
         return {(z < 0 ? 0 : z) + fast::log(1 + small), (z < 0 ? small : 1) / (1 + small)};
     }
 };

@@ -1,4 +1,4 @@
-// tanh z = 1 - 2 / (1 + exp 2z), with slope 1 - tanh^2 z.
+// tanh |z| = 2 / (1 + exp -2|z|) - 1, with slope 1 - tanh^2 z.
 
 #include <bnf/elementwise.hpp>
 
@@ -13,7 +13,7 @@ public:
     }
 
     static Activated at(float z) {
-        const float value = 1 - 2 / (1 + fast::exp(2 * z));
+        const float value = std::copysign(2 / (1 + fast::exp_minus_abs(2 * z)) - 1, z);
         return {value, 1 - value * value};
     }
 };

@@ -1,6 +1,8 @@
 #include "field/kernels/gemm.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <vector>
 
 // The kernel keeps vectors in arrays, which instruction sets of unknown length do not allow.
 #undef HWY_DISABLED_TARGETS
@@ -19,20 +21,59 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t block_rows = 6;
 constexpr std::size_t block_vectors = HWY_MAX_BYTES == 64 ? 4 : 2;
 
+/// Where A's blocks of rows start. Within a block, element (r, k) is at r * down + k * across.
+template <class T>
+struct Left {
+    const T* data;
+    std::size_t block_step;
+    std::size_t down;
+    std::size_t across;
+};
+
+/// A transposed A would be read a cache line for each k, all in the same few cache sets, and again
+/// for each strip of B. So its blocks are copied once to be contiguous.
+template <class T>
+Left<T> arrange_left(const Operand<T>& a, bool reused) {
+    if (a.row_step != 1 || !reused) {
+        return {a.data, block_rows * a.row_step, a.row_step, a.column_step};
+    }
+    thread_local std::vector<T> packed;
+    const std::size_t block_size = block_rows * a.columns;
+    const std::size_t whole = a.rows / block_rows;
+    packed.resize(std::max(packed.size(), (whole + 1) * block_size));
+    for (std::size_t start = 0; start < a.columns; start += 8) {
+        const std::size_t count = std::min<std::size_t>(8, a.columns - start);
+        for (std::size_t block = 0; block <= whole; ++block) {
+            const T* from = a.data + start * a.column_step + block * block_rows;
+            T* to = packed.data() + block * block_size + start * block_rows;
+            for (std::size_t k = 0; k < count; ++k, from += a.column_step, to += block_rows) {
+                if (block < whole) {
+                    std::memcpy(to, from, block_rows * sizeof(T));
+                } else {
+                    std::copy_n(from, a.rows % block_rows, to);
+                }
+            }
+        }
+    }
+    return {packed.data(), block_size, 1, block_rows};
+}
+
 /// A strip of B's columns, copied to be contiguous and to stay in the first-level cache.
 template <class T, std::size_t Vectors>
 struct Panel {
     static constexpr std::size_t lanes = hn::MaxLanes(hn::ScalableTag<T>());
     static constexpr std::size_t width = Vectors * lanes;
+    static constexpr std::size_t line = 64 / sizeof(T);
 
     HWY_INLINE void pack(const Operand<T>& b) {
         const hn::ScalableTag<T> d;
+        depth = b.rows;
         if (b.column_step == 1 && b.columns == width) {
-            for (std::size_t k = 0; k < b.rows; ++k) {
+            const T* from = b.data;
+            for (T* to = values; to != values + b.rows * width; to += width, from += b.row_step) {
 #pragma GCC unroll 4
                 for (std::size_t v = 0; v < Vectors; ++v) {
-                    hn::Store(hn::LoadU(d, &b(k, 0) + v * lanes), d,
-                              values + k * width + v * lanes);
+                    hn::Store(hn::LoadU(d, from + v * lanes), d, to + v * lanes);
                 }
             }
             return;
@@ -47,19 +88,28 @@ struct Panel {
         }
     }
 
+    /// Asks for a strip's row ahead of its use.
+    static HWY_INLINE void prefetch(const T* row) {
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < width; j += line) {
+            __builtin_prefetch(row + j);
+        }
+    }
+
     template <std::size_t Rows>
-    HWY_INLINE void full_block(const Operand<T>& a, const T* from, T* to, std::size_t stride,
-                               Into into) const {
+    HWY_NOINLINE void block(const T* from, std::size_t down, std::size_t across, T* to,
+                            std::size_t stride, Into into) const {
         const hn::ScalableTag<T> d;
         hn::Vec<decltype(d)> sum[Rows][Vectors];
 #pragma GCC unroll 24
         for (std::size_t i = 0; i < Rows * Vectors; ++i) {
             sum[i / Vectors][i % Vectors] = hn::Zero(d);
         }
-        const std::size_t down = a.row_step;
-        const std::size_t across = a.column_step;
-        const T* end = values + a.columns * width;
-#pragma GCC unroll 2
+#pragma GCC unroll 6
+        for (std::size_t r = 0; r < Rows; ++r) {
+            prefetch(to + r * stride);
+        }
+        const T* end = values + depth * width;
         for (const T* row = values; row != end; row += width, from += across) {
 #pragma GCC unroll 6
             for (std::size_t r = 0; r < Rows; ++r) {
@@ -81,57 +131,80 @@ struct Panel {
         }
     }
 
-    template <std::size_t Rows>
-    HWY_NOINLINE void blocks(const Operand<T>& a, View<T> c, std::size_t& row, Into into) const {
-        for (; row + Rows <= c.rows; row += Rows) {
-            // Fewer columns than the panel's go through a full-width copy.
-            const bool narrow = c.columns < width;
-            T edge[Rows * width];
-            for (std::size_t r = 0; narrow && r < Rows; ++r) {
-                std::fill_n(edge + r * width, width, T{0});
-                std::copy_n(&c(row + r, 0), c.columns, edge + r * width);
-            }
-            full_block<Rows>(a, &a(row, 0), narrow ? edge : &c(row, 0), narrow ? width : c.stride,
-                             into);
-            for (std::size_t r = 0; narrow && r < Rows; ++r) {
-                std::copy_n(edge + r * width, c.columns, &c(row + r, 0));
-            }
+    /// Up to six rows of C, at the panel's full width.
+    HWY_INLINE void rows(const T* from, const Left<T>& a, View<T> c, Into into) const {
+        if (c.rows == block_rows) {
+            return block<block_rows>(from, a.down, a.across, c.data, c.stride, into);
+        }
+        std::size_t r = 0;
+        if (c.rows >= 4) {
+            block<4>(from, a.down, a.across, c.data, c.stride, into);
+            r = 4;
+        } else if (c.rows >= 2) {
+            block<2>(from, a.down, a.across, c.data, c.stride, into);
+            r = 2;
+        }
+        if (r < c.rows) {
+            block<1>(from + r * a.down, a.down, a.across, &c(r, 0), c.stride, into);
         }
     }
 
     HWY_ALIGN T values[gemm_block * width];
+    std::size_t depth;
 };
 
+/// One strip of C. `more` says that another whole strip of B follows, which is fetched meanwhile.
 template <class T, std::size_t Vectors>
-HWY_NOINLINE void strip(const Operand<T>& a, const Operand<T>& b, View<T> c, Into into) {
+HWY_NOINLINE void strip(const Left<T>& a, const Operand<T>& b, bool more, View<T> c, Into into) {
     Panel<T, Vectors> panel;
+    constexpr std::size_t width = Panel<T, Vectors>::width;
     panel.pack(b);
-    // Two blocks of four rows keep the multipliers busier than one of six and one of two.
-    const std::size_t in_sixes = c.rows >= 8 && c.rows % block_rows == 2 ? c.rows - 8 : c.rows;
-    std::size_t row = 0;
-    panel.template blocks<block_rows>(a, c.slice_rows(0, in_sixes), row, into);
-    panel.template blocks<4>(a, c, row, into);
-    panel.template blocks<1>(a, c, row, into);
+    const std::size_t blocks = (c.rows + block_rows - 1) / block_rows;
+    const std::size_t ahead =
+        more && b.column_step == 1 ? std::min<std::size_t>(b.rows / blocks + 1, 16) : 0;
+    for (std::size_t i = 0; i < blocks; ++i) {
+        for (std::size_t k = i * ahead; k < std::min((i + 1) * ahead, b.rows); ++k) {
+            panel.prefetch(&b(k, width));
+        }
+        const View<T> out =
+            c.slice_rows(i * block_rows, std::min(block_rows, c.rows - i * block_rows));
+        if (c.columns == width) {
+            panel.rows(a.data + i * a.block_step, a, out, into);
+            continue;
+        }
+        // Fewer columns than the panel's go through a full-width copy.
+        T edge[block_rows * width] = {};
+        for (std::size_t r = 0; r < out.rows; ++r) {
+            std::copy_n(&out(r, 0), c.columns, edge + r * width);
+        }
+        panel.rows(a.data + i * a.block_step, a, {edge, out.rows, width, width}, into);
+        for (std::size_t r = 0; r < out.rows; ++r) {
+            std::copy_n(edge + r * width, c.columns, &out(r, 0));
+        }
+    }
 }
 
 template <class T>
 void product(const Operand<T>& a, const Operand<T>& b, View<T> c, Into into) {
     constexpr std::size_t wide = Panel<T, block_vectors>::width;
     constexpr std::size_t narrow = Panel<T, 2>::width;
-    constexpr std::size_t rows_in_cache = 1536 / sizeof(T);
+    constexpr std::size_t rows_in_cache = 1056 / sizeof(T);
     for (std::size_t k = 0; k < a.columns; k += gemm_block) {
         const std::size_t depth = std::min(gemm_block, a.columns - k);
         const Into mode = k > 0 && into == Into::replace ? Into::add : into;
         for (std::size_t i = 0; i < c.rows; i += rows_in_cache) {
             const std::size_t rows = std::min(rows_in_cache, c.rows - i);
-            const Operand<T> left(&a(i, k), rows, depth, a.row_step, a.column_step);
+            const Left<T> left =
+                arrange_left<T>({&a(i, k), rows, depth, a.row_step, a.column_step},
+                                c.columns > 4 * narrow && a.column_step * sizeof(T) >= 512);
             for (std::size_t j = 0; j < c.columns;) {
                 const std::size_t count =
                     c.columns - j >= wide ? wide : std::min(narrow, c.columns - j);
                 const Operand<T> right(&b(k, j), depth, count, b.row_step, b.column_step);
                 const View<T> out = c.slice_rows(i, rows).slice_columns(j, count);
-                (count == wide ? strip<T, block_vectors> : strip<T, 2>)(left, right, out, mode);
                 j += count;
+                (count == wide ? strip<T, block_vectors>
+                               : strip<T, 2>)(left, right, j + wide <= c.columns, out, mode);
             }
         }
     }

@@ -30,6 +30,7 @@ double product_error(const Multiply& multiply) {
                                  {13, 70, 33},
                                  {23, 5, 301},
                                  {400, 3, 2},
+                                 {131, 130, 9},
                                  {2, 3, 0}}) {
         for (int form = 0; form < 12; ++form) {
             const auto into = static_cast<Into>(form / 4);

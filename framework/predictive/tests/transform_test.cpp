@@ -89,7 +89,17 @@ TEST_CASE("a transformed model is the model of the transformed target, mapped ba
     std::array<double, 2> members{};
     model->draw(row, 0, false, view(members, 1, 2));
     CHECK((members[0] + members[1]) / 2 == Approx(latent[0]).epsilon(0.01));
-    CHECK(model_variance[0] == Approx(std::pow((members[0] - members[1]) / 2, 2)).epsilon(0.2));
+
+    // The bound is too far out to matter, so both cases have the plain normal model's members.
+    const auto normal = testing::fitted(linear_field("likelihood: normal"), roots.rows());
+    const auto parts = normal->predict(row);
+    for (std::size_t k = 0; k < 2; ++k) {
+        const auto* components = parts->as<NormalComponents>();
+        members[k] = Transform{0.5, 0, 0}
+                         .normal_moments(components->means()(k, 0), components->sds()(k, 0))
+                         .mean;
+    }
+    CHECK(model_variance[0] == Approx(std::pow((members[0] - members[1]) / 2, 2)).epsilon(0.01));
 }
 
 TEST_CASE("the fitted power undoes the one that made the data") {
