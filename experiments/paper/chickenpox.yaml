@@ -18,3 +18,35 @@ variants:
         - exogenous
         - &seasons {type: seasonal, periods: [4, 52.1775], harmonics: [2, 10]}
         - {type: fourier, degrees: 4, time_degrees: 0}
+
+  climatology:
+    model: {type: climatology}
+
+  gboost:
+    model:
+      type: gboost
+      covariates: [linear, interactions, *seasons, fourier, exogenous]
+
+  svgp:
+    model: {type: svgp}
+
+  glmm-iid:
+    model:
+      type: glmm
+      spatiotemporal: iid
+      covariates: &effects [linear, exogenous, *seasons]
+
+  glmm-ar1:
+    model:
+      type: glmm
+      spatiotemporal: ar1
+      covariates: *effects
+
+  glmm-rw:
+    model:
+      type: glmm
+      spatiotemporal: rw
+      covariates: *effects
+
+  nbeats:
+    model: {type: nbeats}

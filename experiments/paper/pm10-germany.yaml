@@ -18,3 +18,41 @@ variants:
         - exogenous
         - &seasons {type: seasonal, periods: [7, 30.44, 365.25], harmonics: [3, 10, 10]}
         - {type: fourier, degrees: 4, time_degrees: 0}
+
+  climatology:
+    model: {type: climatology}
+
+  gboost:
+    model:
+      type: gboost
+      covariates: [linear, interactions, *seasons, fourier, exogenous]
+      trees: 300
+      depth: 6
+      rate: 0.15
+
+  svgp:
+    model: {type: svgp}
+
+  glmm-iid:
+    model:
+      type: glmm
+      spatiotemporal: iid
+      covariates: &effects [linear, exogenous, {type: seasonal, periods: [7, 365.25], harmonics: [3, 3]}]
+      knots: 25
+
+  glmm-ar1:
+    model:
+      type: glmm
+      spatiotemporal: ar1
+      covariates: *effects
+      knots: 25
+
+  glmm-rw:
+    model:
+      type: glmm
+      spatiotemporal: rw
+      covariates: *effects
+      knots: 25
+
+  nbeats:
+    model: {type: nbeats, steps: 500, batch_size: 64}
