@@ -120,8 +120,17 @@ Value Registry::versions(const Value& resolved) const {
     return found;
 }
 
+Registry::Usage Registry::usage() const {
+    const std::scoped_lock lock(usage_mutex_);
+    return usage_;
+}
+
 std::unique_ptr<Interface> Registry::create(Kind kind, const Value& settings) {
     const Value options = resolve(kind, settings);
+    {
+        const std::scoped_lock lock(usage_mutex_);
+        ++usage_[options["type"].text()];
+    }
     const BnfDescriptor& descriptor = *find(kind, options["type"]).descriptor;
     std::unique_ptr<Interface> plugin(
         static_cast<Interface*>(descriptor.create(&options, static_cast<Host*>(this))));

@@ -4,6 +4,7 @@
 #include "registry/library.hpp"
 
 #include <map>
+#include <mutex>
 
 namespace bnf {
 
@@ -35,6 +36,10 @@ public:
     /// A map from name to version, of each plugin that resolved settings name at any depth.
     Value versions(const Value& resolved) const;
 
+    /// How many objects of each plugin have been made so far.
+    using Usage = std::map<std::string, std::size_t>;
+    Usage usage() const;
+
     std::unique_ptr<Interface> create(Kind kind, const Value& settings) override;
     std::vector<std::string> names(Kind kind) const override;
     Value parse(std::string_view yaml) const override;
@@ -48,6 +53,8 @@ private:
     Value presets_;
     std::map<std::string, PluginLibrary, std::less<>> plugins_;
     std::vector<std::string> problems_;
+    mutable std::mutex usage_mutex_;
+    Usage usage_;
 };
 
 }  // namespace bnf

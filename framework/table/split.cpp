@@ -24,35 +24,6 @@ constexpr int fold_limit = 10'000;
 constexpr int usual_folds = 5;
 constexpr double usual_fraction = 0.1;
 
-std::vector<Option> split_options(const std::string& type) {
-    std::vector<Option> options{{.name = "type", .type = Type::text, .fallback = "auto"}};
-    if (type == "column") {
-        options.push_back(
-            {"column", Type::text, "fold", "the column that says which fold tests each row"});
-    }
-    if (type == "files") {
-        options.push_back({"train", Type::text, "null", "the training file; else data.path"});
-        options.push_back({"test", Type::text, "", "the test file"});
-    }
-    if (table::is_one_of(type, {"paper", "sites", "random", "future"})) {
-        const double least = type == "sites" || type == "random" ? 2 : 1;
-        options.push_back({"count", Type::integer,
-                           type == "future" ? "1" : std::to_string(usual_folds),
-                           "the number of folds", least, fold_limit});
-    }
-    if (type == "paper" || type == "future") {
-        options.push_back({"fraction", Type::number, table::number_text(usual_fraction),
-                           "the share of a record that a fold tests", 1e-9, 0.99});
-    }
-    if (table::is_one_of(type, {"auto", "paper", "sites", "random"})) {
-        options.push_back(
-            {"seed", Type::integer, "null", "fixes the deal; else the experiment's seed", 0});
-    }
-    options.push_back(
-        {"folds", Type::integer, "all", "the folds to run", 1, fold_limit, {"all"}, Shape::list});
-    return options;
-}
-
 /// By row: the fold that tests it, or 0.
 using Marks = std::vector<int>;
 
@@ -234,6 +205,35 @@ std::set<int> selected_folds(const Marks& marks, const std::vector<std::uint32_t
 }
 
 }  // namespace
+
+std::vector<Option> split_options(const std::string& type) {
+    std::vector<Option> options{{.name = "type", .type = Type::text, .fallback = "auto"}};
+    if (type == "column") {
+        options.push_back(
+            {"column", Type::text, "fold", "the column that says which fold tests each row"});
+    }
+    if (type == "files") {
+        options.push_back({"train", Type::text, "null", "the training file; else data.path"});
+        options.push_back({"test", Type::text, "", "the test file"});
+    }
+    if (table::is_one_of(type, {"paper", "sites", "random", "future"})) {
+        const double least = type == "sites" || type == "random" ? 2 : 1;
+        options.push_back({"count", Type::integer,
+                           type == "future" ? "1" : std::to_string(usual_folds),
+                           "the number of folds", least, fold_limit});
+    }
+    if (type == "paper" || type == "future") {
+        options.push_back({"fraction", Type::number, table::number_text(usual_fraction),
+                           "the share of a record that a fold tests", 1e-9, 0.99});
+    }
+    if (table::is_one_of(type, {"auto", "paper", "sites", "random"})) {
+        options.push_back(
+            {"seed", Type::integer, "null", "fixes the deal; else the experiment's seed", 0});
+    }
+    options.push_back(
+        {"folds", Type::integer, "all", "the folds to run", 1, fold_limit, {"all"}, Shape::list});
+    return options;
+}
 
 Value resolve_split(const Value& split) {
     Value given = split.is_scalar() ? Value::map({{"type", split}}) : split;

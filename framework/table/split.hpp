@@ -5,6 +5,9 @@
 
 namespace bnf {
 
+/// The keys of one type of split.
+std::vector<Option> split_options(const std::string& type);
+
 /// Checks `split:` settings and fills in their defaults.
 Value resolve_split(const Value& split);
 

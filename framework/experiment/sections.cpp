@@ -1,0 +1,111 @@
+#include "experiment/sections.hpp"
+
+#include "support/options.hpp"
+#include "table/split.hpp"
+
+#include <bnf/model.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bnf {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+Value resolve_seed(const Value& seed) {
+    const Option option{.name = "seed", .type = Type::integer, .min = 0, .max = 1e15};
+    return resolve_options({option}, Value::map({{"seed", seed}}), "the experiment")["seed"];
+}
+
+void locate(Value& name, const fs::path& data_folder) {
+    if (!name.is_scalar() || name.is("-")) {
+        return;
+    }
+    std::vector<fs::path> places{folder_of(name) / name.text()};
+    const bool relative = fs::path(name.text()).is_relative();
+    if (relative && !data_folder.empty()) {
+        places.push_back(data_folder / name.text());
+    }
+    for (const fs::path& place : places) {
+        std::error_code absent;
+        if (fs::exists(place, absent)) {
+            // Only the folder is made canonical: the file may be a link to a pipe.
+            const fs::path whole = fs::absolute(place);
+            Value found((fs::canonical(whole.parent_path()) / whole.filename()).string());
+            found.set_origin(name.origin());
+            name = std::move(found);
+            return;
+        }
+    }
+    name.refuse(fmt::format("there is no file {}{}", places.front().string(),
+                            places.size() > 1 ? " or " + places.back().string()
+                            : relative ? "; mend the path, or name its folder with --data-dir"
+                                       : ""));
+}
+
+}  // namespace
+
+std::vector<std::string> experiment_keys() {
+    return {"extends",  "seed",     "data",  "split",   "model",     "variogram",   "report",
+            "datasets", "variants", "sweep", "repeats", "reference", "plugin_path", "provenance"};
+}
+
+std::vector<Option> section_options(std::string_view section) {
+    return section == "data" ? data_options() : std::vector<Option>{};
+}
+
+bool split_takes(const Value& type, const std::string& key) {
+    const std::vector<Option> options = split_options(type.text());
+    return std::any_of(options.begin(), options.end(),
+                       [&](const Option& option) { return option.name == key; });
+}
+
+Value blank_settings(const fs::path& file, const Registry& registry) {
+    Value settings = Value::map({{"seed", 0},
+                                 {"data", Value::map()},
+                                 {"split", Value()},
+                                 {"model", registry.default_model()},
+                                 {"variogram", Value::map()},
+                                 {"report", Value::map()}});
+    for (Value& section : settings.items()) {
+        section.set_origin(file.string());
+    }
+    return settings;
+}
+
+Value resolve_settings(const Value& settings, Registry& registry) {
+    const Value& model = settings["model"].is_null() ? registry.default_model() : settings["model"];
+    Value resolved =
+        Value::map({{"seed", resolve_seed(settings["seed"])},
+                    {"data", resolve_options(data_options(), settings["data"], "data")},
+                    {"split", resolve_split(settings["split"])},
+                    {"model", registry.resolve(Kind::model, model)},
+                    {"variogram", settings["variogram"]},
+                    {"report", settings["report"]}});
+    // A plugin's constructor refuses options that do not go together.
+    registry.make<Model>(resolved["model"]);
+    return resolved;
+}
+
+fs::path folder_of(const Value& value) {
+    // An origin is `file:line`; on the command line it is the flag, which has no line.
+    const std::string& origin = value.origin();
+    const std::size_t colon = origin.rfind(':');
+    const bool in_file = colon != std::string::npos && !origin.starts_with("--set ");
+    return in_file ? fs::path(origin.substr(0, colon)).parent_path() : fs::path();
+}
+
+void locate_files(Value& settings, const fs::path& data_folder) {
+    for (const char* section : {"data", "split"}) {
+        for (const std::string& key : file_keys()) {
+            if (Value* name = settings.find(section)->find(key)) {
+                locate(*name, data_folder);
+            }
+        }
+    }
+}
+
+}  // namespace bnf

@@ -1,0 +1,207 @@
+#include "query/answers.hpp"
+
+#include "scores/scores.hpp"
+#include "support/interrupt.hpp"
+#include "support/parallel.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bnf {
+namespace {
+
+constexpr std::size_t query_tile_rows = 2048;
+constexpr double no_answer = std::numeric_limits<double>::quiet_NaN();
+
+void require_answer(bool answered, std::string_view what) {
+    if (!answered) {
+        throw InputError(
+            fmt::format("this model cannot give {}; leave that out, or fit another model", what));
+    }
+}
+
+/// Answers a query for one tile, column by column in the order of Query::columns().
+class TileQuery {
+public:
+    TileQuery(const Predictive& predictive, std::span<const std::uint32_t> places, View<double> out)
+        : predictive_(predictive), places_(places), out_(out) {}
+
+    void run(const Query& query, std::span<const double> observed) {
+        Column mean = blank();
+        Column variance = blank();
+        const bool has_moments = predictive_.moments(mean, variance);
+        put(has_moments ? mean : blank());
+        put(has_moments ? roots(variance) : blank());
+        quantiles(query.quantiles, query.quantiles_required);
+        for (const double threshold : query.thresholds) {
+            exceedance(threshold);
+        }
+        if (query.log_density) {
+            against(observed, [this](const Column& y) {
+                Column density = blank();
+                require_answer(predictive_.log_density(y, density), "a log density");
+                return density;
+            });
+        }
+        if (query.latent || query.variance_split) {
+            require_answer(has_moments || !query.variance_split, "a variance");
+            latent(query, std::move(variance));
+        }
+        if (query.crps) {
+            against(observed, [this](const Column& y) { return crps(predictive_, y); });
+        }
+    }
+
+private:
+    using Column = std::vector<double>;
+
+    Column blank() const { return Column(places_.size(), no_answer); }
+
+    static Column roots(Column variances) {
+        for (double& value : variances) {
+            value = std::sqrt(value);
+        }
+        return variances;
+    }
+
+    static bool has_number(const Column& values) {
+        return std::any_of(values.begin(), values.end(), [](double x) { return !std::isnan(x); });
+    }
+
+    void put(const Column& values) {
+        for (std::size_t r = 0; r < places_.size(); ++r) {
+            out_(places_[r], column_) = values[r];
+        }
+        ++column_;
+    }
+
+    /// Tells a level that the model never gives from rows that it cannot predict at all.
+    bool predicts_anything() const {
+        Column median = blank();
+        predictive_.quantiles(std::array{0.5}, view(median, median.size(), 1));
+        return has_number(median);
+    }
+
+    void quantiles(const std::vector<double>& levels, bool required) {
+        const std::size_t rows = places_.size();
+        Column all(rows * levels.size(), no_answer);
+        predictive_.quantiles(levels, view(all, rows, levels.size()));
+        Column one = blank();
+        for (std::size_t q = 0; q < levels.size(); ++q) {
+            for (std::size_t r = 0; r < rows; ++r) {
+                one[r] = all[r * levels.size() + q];
+            }
+            if (required && !has_number(one)) {
+                require_answer(!predicts_anything(), fmt::format("the quantile {}", levels[q]));
+            }
+            put(one);
+        }
+    }
+
+    void exceedance(double threshold) {
+        Column probability = blank();
+        require_answer(predictive_.cdf(Column(places_.size(), threshold), probability),
+                       "the probability of exceeding a threshold");
+        for (double& p : probability) {
+            p = std::clamp(1 - p, 0.0, 1.0);
+        }
+        put(probability);
+    }
+
+    void latent(const Query& query, Column total_variance) {
+        Column mean = blank();
+        Column variance = blank();
+        require_answer(predictive_.latent(mean, variance), "the field apart from its noise");
+        if (query.latent) {
+            put(mean);
+            put(roots(variance));
+        }
+        if (query.variance_split) {
+            put(variance);
+            for (std::size_t r = 0; r < variance.size(); ++r) {
+                total_variance[r] = std::max(total_variance[r] - variance[r], 0.0);
+            }
+            put(total_variance);
+        }
+    }
+
+    /// A column that depends on the observed values. The model is never shown a missing one.
+    void against(std::span<const double> observed, FunctionRef<Column(const Column&)> evaluate) {
+        Column y = blank();
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            y[r] = std::isnan(observed[places_[r]]) ? 0 : observed[places_[r]];
+        }
+        Column values = evaluate(y);
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            values[r] = std::isnan(observed[places_[r]]) ? no_answer : values[r];
+        }
+        put(values);
+    }
+
+    const Predictive& predictive_;
+    std::span<const std::uint32_t> places_;
+    View<double> out_;
+    std::size_t column_ = 0;
+};
+
+std::vector<std::uint32_t> order_by_time(const Rows& rows) {
+    std::vector<std::uint32_t> order(rows.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (!std::is_sorted(rows.time.begin(), rows.time.end())) {
+        std::stable_sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
+            return rows.time[a] < rows.time[b];
+        });
+    }
+    return order;
+}
+
+void draw_jointly(const Model& model, const Rows& rows, std::span<const std::uint32_t> order,
+                  const Query& query, View<double> out) {
+    std::vector<double> values(rows.size() * query.draws);
+    const View<double> draws = view(values, rows.size(), query.draws);
+    model.draw(select(rows, order).rows(), query.seed, query.draws_have_noise, draws);
+    for (std::size_t r = 0; r < order.size(); ++r) {
+        std::copy_n(draws.row(r).data(), query.draws, out.row(order[r]).data());
+    }
+}
+
+}  // namespace
+
+std::size_t block_rows(std::size_t columns) {
+    constexpr std::size_t most_cells = std::size_t{1} << 22;
+    constexpr std::size_t most_rows = std::size_t{1} << 18;
+    return std::clamp<std::size_t>(most_cells / columns, 256, most_rows);
+}
+
+Answers answer(const Model& model, const Rows& rows, const Query& query,
+               std::span<const double> observed) {
+    require_answer(query.draws == 0 || model.traits().draws, "joint draws");
+    if ((query.log_density || query.crps) && observed.size() != rows.size()) {
+        throw InputError("a log density needs observed values, and these points have none");
+    }
+    Answers answers{query.columns(), {}};
+    answers.values.resize(rows.size() * answers.columns.size());
+    const View<double> out = view(answers.values, rows.size(), answers.columns.size());
+
+    Rows unseen = rows;
+    unseen.target = {};
+    const std::vector<std::uint32_t> order = order_by_time(rows);
+    parallel_for((order.size() + query_tile_rows - 1) / query_tile_rows, [&](std::size_t tile) {
+        stop_if_interrupted();
+        const std::size_t first = tile * query_tile_rows;
+        const std::span places(order.data() + first,
+                               std::min(query_tile_rows, order.size() - first));
+        const Frame frame = select(unseen, places);
+        TileQuery(*model.predict(frame.rows()), places, out).run(query, observed);
+    });
+    if (query.draws > 0 && !order.empty()) {
+        draw_jointly(model, unseen, order, query,
+                     out.slice_columns(out.columns - query.draws, query.draws));
+    }
+    return answers;
+}
+
+}  // namespace bnf

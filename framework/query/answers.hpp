@@ -1,0 +1,28 @@
+// Running a query over a block of rows, on all threads.
+#pragma once
+
+#include "query/query.hpp"
+
+#include <bnf/model.hpp>
+
+namespace bnf {
+
+/// One row for each row asked about, in the same order. NaN where the model has no answer.
+struct Answers {
+    std::vector<std::string> columns;
+    std::vector<double> values;
+
+    View<const double> table() const {
+        return view(values, values.size() / columns.size(), columns.size());
+    }
+};
+
+/// How many rows to give answer() at a time, so that memory stays bounded.
+std::size_t block_rows(std::size_t columns);
+
+/// `rows` may come in any order; `observed` is needed only for the log density and the CRPS, and
+/// holds NaN where there is no value. Throws an InputError if the model cannot answer.
+Answers answer(const Model& model, const Rows& rows, const Query& query,
+               std::span<const double> observed = {});
+
+}  // namespace bnf

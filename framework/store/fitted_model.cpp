@@ -1,0 +1,122 @@
+#include "store/fitted_model.hpp"
+
+#include "store/envelope.hpp"
+#include "support/files.hpp"
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/yaml.hpp"
+
+#include <fmt/core.h>
+
+namespace bnf {
+namespace {
+
+// The content is three sized strings: a YAML description, the encoding, and the model's state.
+// As in PNG, the signature shows a transfer that changed line ends or dropped the eighth bit.
+constexpr Envelope model_envelope{"\211BNF\r\n\032\n", 1, "a model file, as `bnf fit` writes"};
+
+constexpr std::size_t model_byte_limit = std::size_t{4} << 30;
+
+void check_plugins(const Registry& registry, const Value& needed) {
+    for (const std::string& name : needed.keys()) {
+        const std::string& version = needed[name].text();
+        const auto found = registry.plugins().find(name);
+        if (found == registry.plugins().end()) {
+            throw InputError(
+                fmt::format("it needs the plugin '{}', version {}, which is not loaded; give its "
+                            "folder with --plugin-path or BNF_PLUGIN_PATH",
+                            name, version));
+        }
+        if (found->second.declaration.version != version) {
+            log::warn(fmt::format("the model was fitted with version {} of '{}'; this is {}",
+                                  version, name, found->second.declaration.version));
+        }
+    }
+}
+
+FittedModel deserialise(Registry& registry, std::string_view bytes) {
+    Reader content(model_envelope.open(bytes));
+    std::string yaml;
+    std::string encoding_bytes;
+    std::string state;
+    content.get(yaml, encoding_bytes, state);
+    const Value description = parse_yaml(yaml);
+    check_plugins(registry, description["plugins"]);
+
+    Reader encoding(encoding_bytes);
+    FittedModel fitted{description["settings"], description["plugins"], description["choices"],
+                       Encoding::load(encoding), make_model(registry, description["settings"])};
+    Reader model(state);
+    fitted.model->load(model);
+    Reader::require(content.remaining() + encoding.remaining() + model.remaining() == 0);
+    return fitted;
+}
+
+}  // namespace
+
+std::unique_ptr<Model> make_model(Registry& registry, const Value& settings) {
+    auto model = registry.make<Model>(settings["model"]);
+    const Value* exposure = settings["data"].find("exposure");
+    if (exposure != nullptr && !exposure->is_null() && !model->traits().uses_exposure) {
+        exposure->refuse(
+            fmt::format("with these settings the model '{}' would ignore data.exposure; choose a "
+                        "model and a likelihood for counts, or remove the key",
+                        settings["model"]["type"].text()));
+    }
+    return model;
+}
+
+FittedModel fit_model(Registry& registry, const Value& settings, const Dataset& dataset,
+                      std::span<const std::uint32_t> training, Fitting& fitting) {
+    const Registry::Usage before = registry.usage();
+    FittedModel fitted{
+        Value::map(
+            {{"seed", settings["seed"]}, {"data", settings["data"]}, {"model", settings["model"]}}),
+        registry.versions(settings["model"]), Value::map(), Encoding::learn(dataset, training),
+        make_model(registry, settings)};
+    const Frame frame = fitted.encoding.training_frame(dataset, training);
+    fitted.model->fit(frame.rows(), fitting);
+
+    // A model may ask the host for plugins that its settings do not name.
+    for (const auto& [name, count] : registry.usage()) {
+        if (!before.contains(name) || before.at(name) != count) {
+            fitted.plugins.set(name, registry.plugins().at(name).declaration.version);
+        }
+    }
+    return fitted;
+}
+
+std::string serialise(const FittedModel& fitted) {
+    const Value description = Value::map({{"bnf", std::string(version())},
+                                          {"plugins", fitted.plugins},
+                                          {"settings", fitted.settings},
+                                          {"choices", fitted.choices}});
+    Writer encoding;
+    fitted.encoding.save(encoding);
+    Writer model;
+    fitted.model->save(model);
+    Writer content;
+    content.put(to_yaml(description), encoding.take(), model.take());
+    std::string bytes = model_envelope.seal(content.bytes());
+    if (bytes.size() > model_byte_limit) {
+        throw FitError(
+            fmt::format("the model takes {} bytes, over the limit of {}; fit a smaller one",
+                        bytes.size(), model_byte_limit));
+    }
+    return bytes;
+}
+
+void save_model(const FittedModel& fitted, const std::filesystem::path& file) {
+    write_file(file, serialise(fitted));
+}
+
+FittedModel load_model(Registry& registry, const std::filesystem::path& file) {
+    const std::string bytes = read_file(file, model_byte_limit);
+    try {
+        return deserialise(registry, bytes);
+    } catch (const InputError& error) {
+        throw InputError(fmt::format("cannot load the model {}: {}", file.string(), error.what()));
+    }
+}
+
+}  // namespace bnf

@@ -1,0 +1,9 @@
+bnf_stage(study
+    SOURCES
+        board.cpp comparison.cpp fitting.cpp mann_whitney.cpp memory.cpp plan.cpp progress.cpp
+        ranks.cpp results.cpp run.cpp single_fit.cpp study.cpp study_folder.cpp tables.cpp
+        tasks.cpp text_table.cpp
+    USES experiment query
+    LIBRARIES ${CMAKE_DL_LIBS})
+
+add_subdirectory(mpi)

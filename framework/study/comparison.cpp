@@ -1,0 +1,223 @@
+#include "study/comparison.hpp"
+
+#include "study/mann_whitney.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace bnf {
+namespace {
+
+constexpr double significance = 0.05;
+
+using GroupRuns = std::vector<const RunResult*>;
+
+constexpr std::array<Metric, 6> all_metrics{{
+    {"rmse", "RMSE", [](const RunResult& run) { return run.scores.rmse; }, true},
+    {"mae", "MAE", [](const RunResult& run) { return run.scores.mae; }, true},
+    {"mis", "MIS", [](const RunResult& run) { return run.scores.mis; }, true},
+    {"crps", "CRPS", [](const RunResult& run) { return run.scores.crps; }, true},
+    {"coverage", "coverage", [](const RunResult& run) { return run.scores.coverage; }, false},
+    {"seconds", "seconds", [](const RunResult& run) { return run.seconds; }, false},
+}};
+
+double mean_of(const std::vector<double>& values) {
+    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+/// The scores of two groups on the same rows and repeats, pair by pair.
+struct Paired {
+    std::vector<double> ours, theirs;
+
+    Paired(const GroupRuns& our_runs, const GroupRuns& their_runs, const Metric& metric) {
+        std::map<std::tuple<int, std::size_t, std::string_view>, double> others;
+        for (const RunResult* run : their_runs) {
+            others[{run->fold, run->label.repeat, run->tested}] = metric.of(*run);
+        }
+        for (const RunResult* run : our_runs) {
+            const auto other = others.find({run->fold, run->label.repeat, run->tested});
+            if (other != others.end() && !std::isnan(other->second) &&
+                !std::isnan(metric.of(*run))) {
+                ours.push_back(metric.of(*run));
+                theirs.push_back(other->second);
+            }
+        }
+    }
+};
+
+void add_spread(MetricSummary& summary, const GroupRuns& runs, const Metric& metric) {
+    std::vector<double> values(runs.size());
+    std::transform(runs.begin(), runs.end(), values.begin(),
+                   [&](const RunResult* run) { return metric.of(*run); });
+    summary.mean = mean_of(values);
+    double squares = 0;
+    for (const double value : values) {
+        squares += (value - summary.mean) * (value - summary.mean);
+    }
+    if (values.size() > 1) {
+        summary.sd = std::sqrt(squares / static_cast<double>(values.size() - 1));
+    }
+}
+
+void add_change(MetricSummary& summary, const Paired& paired) {
+    summary.pairs = paired.ours.size();
+    std::vector<double> changes(summary.pairs);
+    std::transform(paired.ours.begin(), paired.ours.end(), paired.theirs.begin(), changes.begin(),
+                   [](double ours, double theirs) { return 100 * (ours - theirs) / theirs; });
+    if (!changes.empty() && std::isfinite(mean_of(changes))) {
+        summary.change = mean_of(changes);
+        summary.change_min = *std::min_element(changes.begin(), changes.end());
+        summary.change_max = *std::max_element(changes.begin(), changes.end());
+    }
+}
+
+void add_test(MetricSummary& summary, const Paired& paired, std::size_t comparisons) {
+    if (paired.ours.empty()) {
+        return;
+    }
+    const RankTest test = mann_whitney(paired.ours, paired.theirs);
+    const auto bonferroni = static_cast<double>(comparisons);
+    const auto pairs = static_cast<double>(paired.ours.size());
+    summary.u = test.u;
+    summary.p = test.p;
+    summary.p_adjusted = std::min(1.0, test.p * bonferroni);
+    if (test.least_p * bonferroni >= significance) {
+        summary.verdict = Verdict::too_few;
+    } else if (summary.p_adjusted >= significance) {
+        summary.verdict = Verdict::no_difference;
+    } else {
+        summary.verdict = test.u < pairs * pairs / 2 ? Verdict::better : Verdict::worse;
+    }
+}
+
+class Comparer {
+public:
+    explicit Comparer(std::span<const RunResult> results) {
+        for (const RunResult& run : results) {
+            if (!run.finished()) {
+                continue;
+            }
+            GroupRuns& runs = runs_[run.label.group];
+            if (runs.empty()) {
+                datasets_[run.label.dataset].push_back(groups_.size());
+                groups_.push_back({run.label, 0, std::vector<MetricSummary>(all_metrics.size())});
+            }
+            runs.push_back(&run);
+        }
+    }
+
+    std::vector<GroupSummary> compare() {
+        for (const auto& [dataset, members] : datasets_) {
+            for (std::size_t m = 0; m < all_metrics.size(); ++m) {
+                against_references(members, m);
+                if (all_metrics[m].is_error) {
+                    against_best(members, m);
+                }
+            }
+        }
+        return groups_;
+    }
+
+private:
+    const GroupRuns& runs_of(std::size_t group) { return runs_[groups_[group].label.group]; }
+
+    void against_references(const std::vector<std::size_t>& members, std::size_t m) {
+        const Metric& metric = all_metrics[m];
+        std::vector<Paired> pairings;
+        pairings.reserve(members.size());
+        for (const std::size_t g : members) {
+            pairings.emplace_back(runs_of(g), runs_[groups_[g].label.reference], metric);
+        }
+        const auto comparisons = static_cast<std::size_t>(
+            std::count_if(pairings.begin(), pairings.end(),
+                          [](const Paired& each) { return !each.ours.empty(); }));
+        for (std::size_t i = 0; i < members.size(); ++i) {
+            GroupSummary& group = groups_[members[i]];
+            group.runs = runs_of(members[i]).size();
+            add_spread(group.metrics[m], runs_of(members[i]), metric);
+            add_change(group.metrics[m], pairings[i]);
+            if (metric.is_error) {
+                add_test(group.metrics[m], pairings[i], comparisons);
+            }
+        }
+    }
+
+    void against_best(std::vector<std::size_t> members, std::size_t m) {
+        const auto mean = [&](std::size_t g) { return groups_[g].metrics[m].mean; };
+        std::erase_if(members, [&](std::size_t g) { return std::isnan(mean(g)); });
+        if (members.size() < 2) {
+            return;
+        }
+        const std::size_t best = *std::min_element(
+            members.begin(), members.end(), [&](auto a, auto b) { return mean(a) < mean(b); });
+        std::vector<std::size_t> unbeaten;
+        for (const std::size_t g : members) {
+            MetricSummary test;
+            add_test(test, Paired(runs_of(g), runs_of(best), all_metrics[m]), members.size() - 1);
+            if (test.verdict == Verdict::untested || test.verdict == Verdict::too_few) {
+                return;
+            }
+            if (test.verdict != Verdict::worse) {
+                unbeaten.push_back(g);
+            }
+        }
+        for (const std::size_t g : unbeaten) {
+            groups_[g].metrics[m].among_best = true;
+        }
+    }
+
+    std::vector<GroupSummary> groups_;
+    std::map<std::string, GroupRuns> runs_;
+    std::map<std::string, std::vector<std::size_t>> datasets_;
+};
+
+}  // namespace
+
+std::span<const Metric> metrics() {
+    return all_metrics;
+}
+
+std::string_view in_words(Verdict verdict) {
+    constexpr std::array words{"", "too few runs", "not significant", "better", "worse"};
+    return words.at(static_cast<std::size_t>(verdict));
+}
+
+std::vector<GroupSummary> compare(std::span<const RunResult> results) {
+    return Comparer(results).compare();
+}
+
+std::string describe_tests(std::span<const GroupSummary> groups) {
+    std::size_t tested = 0;
+    std::size_t too_few = 0;
+    std::size_t fewest = std::numeric_limits<std::size_t>::max();
+    std::size_t most = 0;
+    for (const GroupSummary& group : groups) {
+        if (const MetricSummary& rmse = group.metrics.front(); rmse.verdict != Verdict::untested) {
+            ++tested;
+            too_few += rmse.verdict == Verdict::too_few ? 1 : 0;
+            fewest = std::min(fewest, rmse.pairs);
+            most = std::max(most, rmse.pairs);
+        }
+    }
+    if (tested == 0) {
+        return {};
+    }
+    std::string text = fmt::format(
+        "Tests: two-sided Mann-Whitney U at the 5% level, with Bonferroni correction over the "
+        "comparisons on each data set. A sample is a variant's scores on the folds and seeds that "
+        "it shares with its reference ({} here).",
+        fewest == most ? std::to_string(most) : fmt::format("{} to {}", fewest, most));
+    if (too_few > 0) {
+        text += fmt::format(
+            " That is too few for {} to be significant, however large the "
+            "difference; add folds or repeats.",
+            too_few == tested ? "any comparison" : fmt::format("{} of the comparisons", too_few));
+    }
+    return text;
+}
+
+}  // namespace bnf

@@ -1,0 +1,162 @@
+#include "study/plan.hpp"
+
+#include "store/fitted_model.hpp"
+#include "study/digest.hpp"
+#include "support/files.hpp"
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/yaml.hpp"
+
+#include <algorithm>
+
+namespace bnf {
+namespace {
+
+constexpr std::size_t run_limit = 100'000;
+constexpr std::size_t datasets_in_memory = 8;
+
+/// A file counts by its content, so a study can be moved and resumed.
+Value without_files(Value section) {
+    for (const std::string& key : file_keys()) {
+        section.erase(key);
+    }
+    return section;
+}
+
+/// A plugin under development changes without a new version, so its library counts too.
+Value plugin_builds(const Value& model, const Registry& registry) {
+    Value builds = registry.versions(model);
+    for (std::size_t i = 0; i < builds.keys().size(); ++i) {
+        const std::filesystem::path& file = registry.plugins().at(builds.keys()[i]).file;
+        if (file.parent_path() != builtin_plugin_folder()) {
+            builds.items()[i] = digest(read_file(file, std::size_t{4} << 30));
+        }
+    }
+    return builds;
+}
+
+std::string data_key(const Value& settings) {
+    std::string key = to_yaml_line(settings["data"]);
+    for (const std::string& name : file_keys()) {
+        if (const Value* file = settings["split"].find(name)) {
+            key += to_yaml_line(*file);
+        }
+    }
+    return key;
+}
+
+std::string folds_key(const Value& settings) {
+    return data_key(settings) + to_yaml_line(settings["split"]) + settings["seed"].text();
+}
+
+std::string digest_of_rows(const Dataset& dataset, std::span<const std::uint32_t> rows) {
+    Writer out;
+    for (const std::uint32_t row : rows) {
+        out.put(row, dataset.instant(row), dataset.target(row));
+    }
+    return digest(out.bytes());
+}
+
+}  // namespace
+
+std::string Run::title() const {
+    return fmt::format("{}, fold {}", identity.label.name, identity.fold);
+}
+
+std::string recipe_of(const Value& settings, const Dataset& dataset, const Registry& registry) {
+    Value split = without_files(settings["split"]);
+    split.erase("folds");
+    Value data = without_files(settings["data"]);
+    data.erase("units");  // only a label
+    return digest(
+        to_yaml_line(Value::list({std::string(version()), dataset.hash(), data, split,
+                                  settings["model"], plugin_builds(settings["model"], registry)})));
+}
+
+void check_provenance(const Value& provenance, const Dataset& dataset, const Registry& registry) {
+    const auto check = [](const Value* then, const std::string& now, const std::string& what) {
+        if (then != nullptr && then->text() != now) {
+            log::warn(fmt::format("{}: {} was {} and is now {}, so the predictions may differ",
+                                  then->origin(), what, then->text(), now));
+        }
+    };
+    check(provenance.find("bnf"), std::string(version()), "the version of bnf");
+    check(provenance.find("data_hash"), dataset.hash(), "the hash of the data");
+    if (const Value* plugins = provenance.find("plugins")) {
+        for (const auto& [name, library] : registry.plugins()) {
+            check(plugins->find(name), library.declaration.version, "the version of " + name);
+        }
+    }
+}
+
+Plan::Plan(Experiment experiment, Registry& registry)
+    : experiment_(std::move(experiment)), registry_(registry) {
+    for (const Variant& variant : experiment_.variants) {
+        make_model(registry_, variant.settings);
+    }
+    for (const Variant& variant : experiment_.variants) {
+        add_runs(variant);
+        if (runs_.size() > run_limit) {
+            throw InputError(fmt::format(
+                "the study has more than the limit of {} runs; choose fewer folds or variants",
+                run_limit));
+        }
+    }
+}
+
+void Plan::add_runs(const Variant& variant) {
+    const Value& settings = variant.settings;
+    const Dataset& dataset = dataset_of(settings);
+    check_provenance(experiment_.provenance, dataset, registry_);
+    const auto [tested, is_new] = tested_.try_emplace(folds_key(settings));
+    if (is_new) {
+        for (const Fold& fold : folds_of(settings)) {
+            tested->second.emplace_back(fold.number, digest_of_rows(dataset, fold.test));
+        }
+        // Some faults of the `data:` keys show only when the rows are encoded.
+        Encoding::learn(dataset, folds_of(settings).at(0).training);
+    }
+    Run run{&variant, {}};
+    run.identity.label = variant.label;
+    run.identity.seed = settings["seed"].count();
+    run.identity.recipe = recipe_of(settings, dataset, registry_);
+    for (const auto& [number, rows] : tested->second) {
+        run.identity.fold = number;
+        run.identity.tested = rows;
+        runs_.push_back(run);
+    }
+}
+
+const Dataset& Plan::dataset_of(const Value& settings) {
+    const std::string key = data_key(settings);
+    for (const Loaded& loaded : loaded_) {
+        if (loaded.key == key) {
+            return loaded.dataset;
+        }
+    }
+    if (loaded_.size() == datasets_in_memory) {
+        loaded_.pop_front();
+    }
+    Dataset dataset = read_for_split(settings["data"], settings["split"]);
+    if (data_hashes_.try_emplace(key, dataset.hash()).first->second != dataset.hash()) {
+        throw InputError("the data changed while the study ran; run the command again");
+    }
+    loaded_.push_back({key, std::move(dataset)});
+    return loaded_.back().dataset;
+}
+
+const std::vector<Fold>& Plan::folds_of(const Value& settings) {
+    if (std::string key = folds_key(settings); key != folds_key_) {
+        folds_ = make_folds(dataset_of(settings), settings["split"], settings["seed"].count());
+        folds_key_ = std::move(key);
+    }
+    return folds_;
+}
+
+const Fold& Plan::fold(const Run& run) {
+    const std::vector<Fold>& folds = folds_of(run.variant->settings);
+    return *std::find_if(folds.begin(), folds.end(),
+                         [&](const Fold& fold) { return fold.number == run.identity.fold; });
+}
+
+}  // namespace bnf

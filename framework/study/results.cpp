@@ -1,0 +1,164 @@
+#include "study/results.hpp"
+
+#include "study/digest.hpp"
+#include "support/files.hpp"
+#include "support/yaml.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <tuple>
+
+namespace bnf {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+constexpr int record_format = 1;
+
+/// YAML has no agreed way to write NaN, so an absent score is null, and an infinite one text.
+Value stored_number(double number) {
+    if (std::isnan(number)) {
+        return {};
+    }
+    return std::isinf(number) ? Value("inf") : Value(number);
+}
+
+double loaded_number(const Value& value) {
+    using Limits = std::numeric_limits<double>;
+    return value.is_null()   ? Limits::quiet_NaN()
+           : value.is("inf") ? Limits::infinity()
+                             : value.number();
+}
+
+std::vector<fs::path> folders_in(const fs::path& folder) {
+    std::vector<fs::path> found;
+    std::error_code gone;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder, gone)) {
+        if (entry.is_directory(gone)) {
+            found.push_back(entry.path());
+        }
+    }
+    return found;
+}
+
+}  // namespace
+
+std::string folder_name(std::string_view variant) {
+    const bool like_a_file = variant.ends_with(".csv") || variant.ends_with(".html") ||
+                             variant.ends_with(".md") || variant.ends_with(".tex");
+    const std::string_view allowed = like_a_file ? "-_+=,@ " : "-_+=,@ .";
+    std::string name;
+    for (const char letter : variant) {
+        const auto byte = static_cast<unsigned char>(letter);
+        const bool plain = std::isalnum(byte) != 0 || byte >= 0x80 ||
+                           (!name.empty() && allowed.find(letter) != std::string_view::npos);
+        name += plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
+    }
+    std::size_t longest = 200;
+    if (name.size() <= longest) {
+        return name;
+    }
+    while (longest > 0 && (name[longest] & 0xC0) == 0x80) {
+        --longest;  // not inside a UTF-8 character
+    }
+    return name.substr(0, longest) + "~" + digest(variant);
+}
+
+fs::path run_folder(const fs::path& study, std::string_view variant, int fold) {
+    return study / folder_name(variant) / fmt::format("fold-{}", fold);
+}
+
+std::string to_record(const RunResult& result) {
+    const Label& label = result.label;
+    Value record = Value::map(
+        {{"format", record_format},
+         {"variant", label.name},
+         {"group", label.group},
+         {"dataset", label.dataset},
+         {"reference", label.reference},
+         {"repeat", label.repeat},
+         {"position", Value::list({label.position[0], label.position[1], label.position[2]})},
+         {"fold", result.fold},
+         {"seed", result.seed},
+         {"recipe", result.recipe},
+         {"tested", result.tested}});
+    if (!result.finished()) {
+        return to_yaml(record.set("failure", result.failure).set("bad_input", result.bad_input));
+    }
+    const Scores& scores = result.scores;
+    return to_yaml(record.set("scores", Value::map({{"n", scores.n},
+                                                    {"rmse", stored_number(scores.rmse)},
+                                                    {"mae", stored_number(scores.mae)},
+                                                    {"mis", stored_number(scores.mis)},
+                                                    {"crps", stored_number(scores.crps)},
+                                                    {"coverage", stored_number(scores.coverage)},
+                                                    {"seconds", result.seconds},
+                                                    {"cpu_seconds", result.cpu_seconds}})));
+}
+
+RunResult from_record(std::string_view text) {
+    const Value record = parse_yaml(text);
+    const std::vector<Value>& position = record["position"].items();
+    if (record["format"].number() != record_format || position.size() != 3) {
+        throw InputError("the record of this run has an unknown format");
+    }
+    RunResult result;
+    result.label = {
+        record["variant"].text(), record["group"].text(),
+        record["dataset"].text(), record["reference"].text(),
+        record["repeat"].count(), {position[0].count(), position[1].count(), position[2].count()}};
+    result.fold = static_cast<int>(record["fold"].number());
+    result.seed = record["seed"].count();
+    result.recipe = record["recipe"].text();
+    result.tested = record["tested"].text();
+    if (const Value* failure = record.find("failure")) {
+        result.failure = failure->text();
+        result.bad_input = record["bad_input"].flag();
+        return result;
+    }
+    const Value& scores = record["scores"];
+    result.scores = {scores["n"].count(),           loaded_number(scores["rmse"]),
+                     loaded_number(scores["mae"]),  loaded_number(scores["mis"]),
+                     loaded_number(scores["crps"]), loaded_number(scores["coverage"])};
+    result.seconds = scores["seconds"].number();
+    result.cpu_seconds = scores["cpu_seconds"].number();
+    return result;
+}
+
+std::optional<RunResult> read_result(const fs::path& folder) {
+    try {
+        RunResult result = from_record(read_file(folder / "result.yaml", 1 << 20));
+        for (const char* name : {"predictions.csv", "model.bnf", "resolved.yaml", "loss.csv"}) {
+            std::error_code absent;
+            if (result.finished() && (fs::file_size(folder / name, absent) == 0 || absent)) {
+                return std::nullopt;
+            }
+        }
+        return result;
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
+}
+
+std::vector<RunResult> read_results(const fs::path& study) {
+    std::vector<RunResult> results;
+    for (const fs::path& variant : folders_in(study)) {
+        for (const fs::path& fold : folders_in(variant)) {
+            // A copy that somebody made under another name is not a run of the study.
+            std::optional<RunResult> result = read_result(fold);
+            if (result && run_folder(study, result->label.name, result->fold) == fold) {
+                results.push_back(std::move(*result));
+            }
+        }
+    }
+    const auto rank = [](const RunResult& run) {
+        return std::tie(run.label.position, run.label.group, run.label.repeat, run.fold);
+    };
+    std::sort(results.begin(), results.end(),
+              [&](const RunResult& a, const RunResult& b) { return rank(a) < rank(b); });
+    return results;
+}
+
+}  // namespace bnf

@@ -1,0 +1,62 @@
+// The folder that `bnf run` writes, and the record that it keeps of each run.
+//
+//     DIR/scores.csv                  a row for each finished run in the folder
+//     DIR/failures.csv                variant,fold,cause; present only if a run failed
+//     DIR/comparison.{csv,md,tex}     see comparison.hpp
+//     DIR/report.html
+//     DIR/<variant>/fold-<k>/         appears whole or not at all; see run_folder()
+//         predictions.csv             the test rows' own columns, then mean,sd,q0.025,q0.5,q0.975
+//         model.bnf                   see store/fitted_model.hpp
+//         resolved.yaml               an experiment that repeats this run: seed, data, split, model
+//                                     and variogram; and under `provenance`: bnf, plugins,
+//                                     data_hash, fold and choices
+//         loss.csv                    member,step,loss
+//         result.yaml                 the RunResult; a failed run has this and resolved.yaml alone
+//     DIR/_superseded/                runs that were moved aside because their settings changed
+//     DIR/.work/                      the lock, and the finished members of unfinished fits
+#pragma once
+
+#include "experiment/label.hpp"
+#include "scores/scores.hpp"
+
+#include <filesystem>
+#include <optional>
+
+namespace bnf {
+
+struct RunResult {
+    Label label;
+    int fold = 0;
+    std::uint64_t seed = 0;
+    /// A hash of all that decides the result, but for the seed and the fold.
+    std::string recipe;
+    /// A hash of the tested rows. Two runs can be compared if it is the same.
+    std::string tested;
+
+    Scores scores;
+    double seconds = 0;      ///< wall time of fitting and predicting
+    double cpu_seconds = 0;  ///< the same in processor time, over all threads and ranks
+    std::string failure;     ///< the cause; empty if the run finished
+    bool bad_input = false;  ///< whether that cause is the user's settings or data
+
+    bool finished() const { return failure.empty(); }
+};
+
+/// A variant's name as the name of one folder: whatever could lead elsewhere, or clash with the
+/// study's own files, is written as %XX.
+std::string folder_name(std::string_view variant);
+
+std::filesystem::path run_folder(const std::filesystem::path& study, std::string_view variant,
+                                 int fold);
+
+/// The text of result.yaml, and back. Parsing throws an InputError.
+std::string to_record(const RunResult& result);
+RunResult from_record(std::string_view text);
+
+/// The run in a fold's folder; nothing if its record is absent or unreadable, or a file is gone.
+std::optional<RunResult> read_result(const std::filesystem::path& folder);
+
+/// Every run in a study's folder, failed ones too, in the order of the experiment.
+std::vector<RunResult> read_results(const std::filesystem::path& study);
+
+}  // namespace bnf

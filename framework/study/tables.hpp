@@ -1,0 +1,21 @@
+// A study's results as text.
+#pragma once
+
+#include "study/comparison.hpp"
+#include "study/text_table.hpp"
+
+namespace bnf {
+
+/// variant,fold,n,rmse,mae,mis,crps,coverage,seconds,cpu_seconds,seed,group,dataset
+std::string scores_csv(std::span<const RunResult> results);
+
+/// variant,fold,cause
+std::string failures_csv(std::span<const RunResult> results);
+
+/// A row for each group and metric, with the fields of MetricSummary.
+std::string comparison_csv(std::span<const GroupSummary> groups);
+
+/// The means with their spread; then, if any group has a reference, the changes and their tests.
+std::string comparison_tables(std::span<const GroupSummary> groups, Markup markup);
+
+}  // namespace bnf
