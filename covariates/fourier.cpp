@@ -32,21 +32,23 @@ public:
                      .type = Type::integer,
                      .fallback = "auto",
                      .help = "octaves of frequency in time, from one cycle over the training "
-                             "range; auto goes on to a cycle of two steps; 0 for none",
+                             "range; auto goes on to a cycle of two steps or 16 rows; 0 for none",
                      .min = 0,
                      .max = 32,
                      .words = {"auto"}},
                     {.name = "time_density",
                      .type = Type::integer,
-                     .fallback = "1",
-                     .help = "frequencies in each octave of time",
+                     .fallback = "auto",
+                     .help = "frequencies in each octave of time; auto takes 1 to 12, by the "
+                             "number of rows",
                      .min = 1,
-                     .max = 64},
+                     .max = 64,
+                     .words = {"auto"}},
                 }};
     }
 
     explicit Fourier(const Value& options)
-        : time_degrees_(options["time_degrees"]), time_density_(options["time_density"].number()) {
+        : time_degrees_(options["time_degrees"]), time_density_(options["time_density"]) {
         for (int h = 0; h < options["degrees"].number(); ++h) {
             in_space_.add(std::exp2(options["first"].number() + h), 1.0 / (h + 1));
         }
@@ -54,12 +56,28 @@ public:
 
     void prepare(const Rows& training) override {
         ScaledInputs::prepare(training);
-        choose_time_waves();
+        // Detail in time can be learned only where several rows share it.
+        const auto rows = static_cast<double>(training.size());
+        const double octaves = time_degrees_.is("auto")
+                                   ? std::log2(std::min(duration() / 2, rows / 16))
+                                   : time_degrees_.number();
+        const double density = time_density_.is("auto")
+                                   ? std::clamp(std::round(rows / 7000), 1.0, 12.0)
+                                   : time_density_.number();
+        for (int i = 0; i < octaves * density; ++i) {
+            in_time_.add(std::exp2(i / density), 1);
+        }
+    }
+
+    void save(Writer& out) const override {
+        ScaledInputs::save(out);
+        out.put(in_time_.frequency);
     }
 
     void load(Reader& in) override {
         ScaledInputs::load(in);
-        choose_time_waves();
+        in.get(in_time_.frequency);
+        in_time_.amplitude.assign(in_time_.frequency.size(), 1);
     }
 
     std::vector<Column> columns() const override {
@@ -89,17 +107,8 @@ public:
     }
 
 private:
-    void choose_time_waves() {
-        const double octaves = time_degrees_.is("auto") ? std::min(std::log2(duration() / 2), 24.0)
-                                                        : time_degrees_.number();
-        in_time_ = {};
-        for (int i = 0; i < octaves * time_density_; ++i) {
-            in_time_.add(std::exp2(i / time_density_), 1);
-        }
-    }
-
     Value time_degrees_;
-    double time_density_;
+    Value time_density_;
     Waves in_space_;
     Waves in_time_;
 };

@@ -6,7 +6,7 @@ model: {type: field}
 # For each plugin, defaults that replace the ones it declares.
 options:
   field:
-    covariates: [linear, interactions, seasonal, fourier, exogenous]
+    covariates: [linear, interactions, seasonal, {type: fourier, first: -2, degrees: 7}, exogenous]
     activations: [tanh, elu]
     likelihood: normal
     inference: map

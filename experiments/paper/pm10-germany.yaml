@@ -8,7 +8,11 @@ data:
 split: {type: column, column: fold}
 variants:
   field-map:
-    model: {type: field}
+    model: {type: field, transform: sqrt, inference: map}
+  field-vi:
+    model: {type: field, transform: sqrt, inference: vi}
+  field-mle:
+    model: {type: field, transform: sqrt, inference: mle}
 
   trend-surface:
     model:
@@ -56,3 +60,25 @@ variants:
 
   nbeats:
     model: {type: nbeats, steps: 500, batch_size: 64}
+
+  # The authors' own sizes. They take days on a laptop, so they run only when named by --only.
+  full-size-map:
+    on_request: true
+    model:
+      type: field
+      width: 512
+      prior: logistic
+      covariates: &published
+        [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
+      inference: {type: map, members: 8, epochs: 7500, batch_size: all,
+                  learning_rate: 0.005, warmup: 0, decay: none, holdout: 0}
+  full-size-vi:
+    on_request: true
+    model:
+      type: field
+      width: 512
+      prior: logistic
+      covariates: *published
+      inference: {type: vi, members: 8, epochs: 1000, batch_size: 3800, kl_weight: 0.2,
+                  draws: 30, draws_per_step: 5, initial_scale: 0.3,
+                  learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}

@@ -1,18 +1,36 @@
 #include "field/advice.hpp"
 
-#include <algorithm>
+#include <cmath>
 
 namespace bnf::field {
+namespace {
+
+// Below the first, a network has room to spare. Above the second, it is short of room, and work
+// is better spent on width and steps than on members.
+constexpr std::size_t small_table = 30'000;
+constexpr std::size_t large_table = 500'000;
+
+}  // namespace
 
 std::size_t advised_width(std::size_t rows) {
-    return rows < 30'000 ? 64 : 128;
+    return rows < small_table ? 32 : rows < large_table ? 64 : 128;
 }
 
 Advice advised_training(std::size_t rows) {
-    Advice advice{.members = 8, .learning_rate = 0.03};
-    advice.batch_size = std::min<std::size_t>(rows, rows < 30'000 ? 256 : 512);
-    advice.steps = std::clamp<std::size_t>(30 * rows / advice.batch_size, 1000, 50'000);
-    return advice;
+    const double root = std::sqrt(static_cast<double>(rows));
+    if (rows < small_table) {
+        return {.members = 16, .steps = 1000, .batch_size = 256, .learning_rate = 0.1};
+    }
+    if (rows < large_table) {
+        return {.members = 8,
+                .steps = static_cast<std::size_t>(16 * root),
+                .batch_size = 512,
+                .learning_rate = 0.1};
+    }
+    return {.members = 2,
+            .steps = static_cast<std::size_t>(32 * root),
+            .batch_size = 512,
+            .learning_rate = 0.1};
 }
 
 }  // namespace bnf::field
