@@ -22,7 +22,7 @@ class Bernoulli final : public Pointwise<Bernoulli> {
 public:
     static Declaration declare() {
         return {
-            .name = "bernoulli", .version = "1.0.0", .summary = "Presence or absence, as 1 or 0"};
+            .name = "bernoulli", .version = "1.0", .summary = "presence or absence, as 1 or 0"};
     }
 
     Bernoulli() : Pointwise({.support = "0 or 1", .discrete = true}) {}

@@ -12,8 +12,8 @@ class Gamma final : public Pointwise<Gamma> {
 public:
     static Declaration declare() {
         return {.name = "gamma",
-                .version = "1.0.0",
-                .summary = "Positive amounts whose spread grows with their mean",
+                .version = "1.0",
+                .summary = "positive amounts whose spread grows with their mean",
                 .options = {varying_option("the coefficient of variation")}};
     }
 

@@ -15,8 +15,8 @@ class HurdleGamma final : public Pointwise<HurdleGamma> {
 public:
     static Declaration declare() {
         return {.name = "hurdle_gamma",
-                .version = "1.0.0",
-                .summary = "Exact zeros and positive amounts, as in rainfall",
+                .version = "1.0",
+                .summary = "exact zeros and positive amounts, as in rainfall",
                 .options = {varying_option("the probability of a zero")}};
     }
 

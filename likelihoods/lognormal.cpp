@@ -38,8 +38,8 @@ class Lognormal final : public Pointwise<Lognormal> {
 public:
     static Declaration declare() {
         return {.name = "lognormal",
-                .version = "1.0.0",
-                .summary = "Positive amounts whose logarithm has normal noise",
+                .version = "1.0",
+                .summary = "positive amounts whose logarithm has normal noise",
                 .options = {varying_option("the standard deviation of the logarithm")}};
     }
 

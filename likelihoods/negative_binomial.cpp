@@ -13,8 +13,8 @@ class NegativeBinomial final : public Pointwise<NegativeBinomial> {
 public:
     static Declaration declare() {
         return {.name = "negative_binomial",
-                .version = "1.0.0",
-                .summary = "Overdispersed counts; takes an exposure",
+                .version = "1.0",
+                .summary = "overdispersed counts; takes an exposure",
                 .options = {varying_option("the dispersion")}};
     }
 

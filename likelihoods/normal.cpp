@@ -31,8 +31,8 @@ class Normal final : public Pointwise<Normal> {
 public:
     static Declaration declare() {
         return {.name = "normal",
-                .version = "1.0.0",
-                .summary = "Normal noise, optionally truncated",
+                .version = "1.0",
+                .summary = "normal noise, optionally truncated",
                 .options = {Bounds::option("lower"), Bounds::option("upper"),
                             varying_option("the standard deviation")}};
     }

@@ -22,8 +22,8 @@ class Poisson final : public Pointwise<Poisson> {
 public:
     static Declaration declare() {
         return {.name = "poisson",
-                .version = "1.0.0",
-                .summary = "Counts whose variance equals their mean; takes an exposure"};
+                .version = "1.0",
+                .summary = "counts whose variance equals their mean; takes an exposure"};
     }
 
     Poisson() : Pointwise({.support = counts_in_words, .discrete = true, .uses_exposure = true}) {}

@@ -89,8 +89,8 @@ class StudentT final : public Pointwise<StudentT> {
 public:
     static Declaration declare() {
         return {.name = "student_t",
-                .version = "1.0.0",
-                .summary = "Heavy-tailed noise that resists outliers, optionally truncated",
+                .version = "1.0",
+                .summary = "heavy-tailed noise that resists outliers, optionally truncated",
                 .options = {{.name = "df",
                              .type = Type::number,
                              .fallback = "auto",

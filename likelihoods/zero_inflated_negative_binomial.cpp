@@ -14,8 +14,8 @@ class ZeroInflated final : public Pointwise<ZeroInflated> {
 public:
     static Declaration declare() {
         return {.name = "zero_inflated_negative_binomial",
-                .version = "1.0.0",
-                .summary = "Overdispersed counts with extra zeros; takes an exposure",
+                .version = "1.0",
+                .summary = "overdispersed counts with extra zeros; takes an exposure",
                 .options = {varying_option("the probability of an extra zero")}};
     }
 

@@ -11,3 +11,5 @@ include(cmake/BnfAddPlugin.cmake)
 bnf_share(templates "${CMAKE_CURRENT_SOURCE_DIR}/templates")
 
 add_subdirectory(conformance)
+add_subdirectory(authoring)
+add_subdirectory(tests)

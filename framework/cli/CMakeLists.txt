@@ -6,9 +6,8 @@ add_executable(bnf
     plugins_command.cpp
     predict_command.cpp
     run_command.cpp)
-target_link_libraries(bnf PRIVATE bnf_study Boost::program_options)
+target_link_libraries(bnf PRIVATE bnf_authoring bnf_study Boost::program_options)
 set_target_properties(bnf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
-install(TARGETS bnf RUNTIME DESTINATION bin)
 
 # The command does not depend on its plugins, so that any few can be built; but it needs their folder.
 file(MAKE_DIRECTORY "${bnf_BINARY_DIR}/${BNF_PLUGIN_DIR}")

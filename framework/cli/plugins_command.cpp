@@ -1,61 +1,111 @@
+#include "authoring/describe.hpp"
+#include "authoring/scaffold.hpp"
 #include "cli/common.hpp"
-#include "support/options.hpp"
-#include "support/suggest.hpp"
+#include "conformance/conformance.hpp"
+#include "experiment/outline.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace bnf::cli {
 namespace {
 
-void list_plugins(const Registry& registry) {
-    for (const Kind kind :
-         {Kind::model, Kind::likelihood, Kind::inference, Kind::covariate, Kind::activation}) {
-        fmt::print("{}\n", name_of(kind));
-        for (const std::string& name : registry.names(kind)) {
-            fmt::print("  {:<18} {}\n", name, registry.plugins().at(name).declaration.summary);
+/// Refuses operands and flags that this form of the command would otherwise ignore.
+void expect_form(const Arguments& arguments, std::string_view usage, std::size_t operands,
+                 std::initializer_list<std::string_view> flags = {}) {
+    if (arguments.operands().size() != operands) {
+        throw InputError(fmt::format("usage: bnf plugins {}", usage));
+    }
+    for (const char* flag : {"markdown", "only", "timeout", "set"}) {
+        if (arguments.has(flag) && std::count(flags.begin(), flags.end(), flag) == 0) {
+            throw InputError(fmt::format("--{} does not go with `bnf plugins {}`", flag, usage));
         }
     }
 }
 
-void describe_plugin(const Registry& registry, const std::string& name) {
-    const auto found = registry.plugins().find(name);
-    if (found == registry.plugins().end()) {
-        std::vector<std::string> names;
-        for (const auto& [known, library] : registry.plugins()) {
-            names.push_back(known);
+conformance::Request check_request(const Arguments& arguments) {
+    conformance::Request request{.library = arguments.operands()[1],
+                                 .plugin_path = plugin_folders(arguments),
+                                 .only = arguments.values("only")};
+    if (std::error_code absent; !std::filesystem::is_regular_file(request.library, absent)) {
+        throw InputError(
+            fmt::format("there is no file {}; name a built plugin, as in build/NAME.so",
+                        request.library.string()));
+    }
+    if (arguments.has("timeout")) {
+        request.timeout_seconds = arguments.whole_number("timeout", 1, 1'000'000);
+    }
+    for (const std::string& assignment : arguments.values("set")) {
+        const Axis set = parse_set(assignment);
+        if (set.path.size() != 1 || set.path.front() == "type") {
+            set.values.refuse("here --set takes one of the plugin's own options, as in df=4");
         }
-        throw InputError(fmt::format("unknown plugin '{}'; {}", name, suggest(name, names)));
+        request.options.set(set.path.front(), set.values);
     }
-    const PluginLibrary& library = found->second;
-    fmt::print("{} {} ({})\n{}\n", name, library.declaration.version, name_of(library.kind),
-               library.declaration.summary);
-    for (const Option& option : library.declaration.options) {
-        fmt::print("\n  {}: {}\n    {}\n    takes {}\n", option.name,
-                   option.fallback.empty() ? "(required)" : option.fallback, option.help,
-                   accepted_values(option));
-    }
+    return request;
 }
 
-int show_plugins(const Arguments& arguments) {
-    const Registry& registry = load_plugins(arguments);
-    if (arguments.operands().empty()) {
-        list_plugins(registry);
+int check_plugin(const Arguments& arguments) {
+    std::size_t checks = 0;
+    std::size_t failures = 0;
+    conformance::check_library(check_request(arguments), [&](const conformance::Verdict& verdict) {
+        fmt::print("{:<6}{:<13}{}\n", verdict.passed ? "ok" : "FAIL", verdict.check,
+                   verdict.detail);
+        ++checks;
+        failures += verdict.passed ? 0 : 1;
+    });
+    if (failures > 0) {
+        fmt::print("\n{} of {} checks failed\n", failures, checks);
+        return 1;
+    }
+    fmt::print("\nall {} checks passed\n", checks);
+    return 0;
+}
+
+int run_plugins(const Arguments& arguments) {
+    const std::vector<std::string>& words = arguments.operands();
+    std::string text;
+    if (words.empty()) {
+        expect_form(arguments, "[--markdown]", 0, {"markdown"});
+        const Registry& registry = load_plugins(arguments);
+        text = arguments.has("markdown") ? authoring::plugin_reference(registry)
+                                         : authoring::list_plugins(registry);
+    } else if (words[0] == "check") {
+        expect_form(arguments, "check LIBRARY", 2, {"only", "timeout", "set"});
+        return check_plugin(arguments);
+    } else if (words[0] == "new") {
+        expect_form(arguments, "new KIND NAME", 3);
+        text = authoring::write_scaffold(load_plugins(arguments), words[1], words[2]);
     } else {
-        describe_plugin(registry, arguments.operands().front());
+        expect_form(arguments, "[NAME] | new KIND NAME | check LIBRARY", 1);
+        text = authoring::describe_plugin(load_plugins(arguments), words[0]);
     }
+    fmt::print("{}", text);
     return 0;
 }
 
 }  // namespace
 
 Command plugins_command() {
-    return {
-        .name = "plugins",
-        .summary = "list the plugins, or describe one",
-        .usage = "[NAME]",
-        .description = "Lists the plugins by kind, or gives one plugin's options and defaults.\n",
-        .least_operands = 0,
-        .run = show_plugins};
+    return {.name = "plugins",
+            .summary = "list or describe the plugins, start a new one, or check one",
+            .usage = "[NAME] | new KIND NAME | check LIBRARY",
+            .description =
+                "  bnf plugins                 lists the plugins by kind\n"
+                "  bnf plugins NAME            gives one plugin's options and defaults\n"
+                "  bnf plugins new KIND NAME   writes the folder NAME, with a working plugin to\n"
+                "                              edit; KIND is likelihood, activation, covariate,\n"
+                "                              inference or model\n"
+                "  bnf plugins check LIBRARY   runs the checks that bnf's own plugins pass, each\n"
+                "                              in its own process; --set OPTION=VALUE sets one of\n"
+                "                              the plugin's options\n",
+            .least_operands = 0,
+            .most_operands = 3,
+            .flags = {{"markdown", "", "list every plugin and option as a Markdown page"},
+                      {"only", "CHECK", "run this check and not all; may be repeated", true},
+                      {"timeout", "SECONDS", "fail a check that takes longer (default: 300)"}},
+            .run = run_plugins};
 }
 
 }  // namespace bnf::cli

@@ -4,16 +4,32 @@
 #include "conformance/child.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
+#include "support/suggest.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace bnf::conformance {
 namespace {
 
-std::vector<Check> checks_of(Kind kind) {
+std::vector<Check> checks_of(Kind kind, const std::vector<std::string>& only) {
     constexpr std::array lists{likelihood_checks, activation_checks, covariate_checks,
                                inference_checks, model_checks};
-    return lists.at(static_cast<std::size_t>(kind))();
+    std::vector<Check> checks = lists.at(static_cast<std::size_t>(kind))();
+    std::vector<std::string> names{"abi", "options"};
+    names.reserve(names.size() + checks.size());
+    for (const Check& check : checks) {
+        names.push_back(check.name);
+    }
+    for (const std::string& name : only) {
+        if (std::count(names.begin(), names.end(), name) == 0) {
+            throw InputError(fmt::format("unknown check '{}'; {}", name, suggest(name, names)));
+        }
+    }
+    std::erase_if(checks, [&](const Check& check) {
+        return !only.empty() && std::count(only.begin(), only.end(), check.name) == 0;
+    });
+    return checks;
 }
 
 /// The library under test, loaded in a child.
@@ -21,7 +37,7 @@ class Candidate {
 public:
     Candidate(Registry& registry, const Request& request)
         : registry_(registry), library_(registry.add_library(request.library)) {
-        log::set_quiet(true);
+        log::redirect([](std::string_view /*line*/) {});  // warnings would be of made-up data
         for (const std::filesystem::path& folder : request.plugin_path) {
             registry.add_folder(folder);
         }
@@ -120,7 +136,7 @@ void check_library(const Request& request, const std::function<void(const Verdic
         return;
     }
 
-    for (const Check& check : checks_of(static_cast<Kind>(loaded.text[0] - '0'))) {
+    for (const Check& check : checks_of(static_cast<Kind>(loaded.text[0] - '0'), request.only)) {
         const Ending ending = isolated([&](const Candidate& candidate) {
             candidate.run(check);
             return check.promise;

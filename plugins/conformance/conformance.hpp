@@ -14,6 +14,8 @@ struct Request {
     Value options = Value::map();
     /// Folders of other plugins that it needs.
     std::vector<std::filesystem::path> plugin_path{};
+    /// The checks to run after `abi` and `options`; empty for all.
+    std::vector<std::string> only{};
     unsigned timeout_seconds = 300;  ///< for each check
 };
 

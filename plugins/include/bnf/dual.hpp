@@ -1,6 +1,7 @@
 // Dual numbers: a formula written once, as a template, gives its exact derivative too.
 #pragma once
 
+#include <math.h>  // so that a plain abs(x) of a double is not the one for int
 #include <cmath>
 #include <compare>
 #include <numbers>

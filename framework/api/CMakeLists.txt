@@ -1,0 +1,22 @@
+# libbnf holds the stages that it needs, and exports nothing but bnf::api.
+add_library(bnf_api SHARED api.cpp)
+add_library(bnf::api ALIAS bnf_api)
+target_include_directories(bnf_api PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    $<BUILD_INTERFACE:${bnf_SOURCE_DIR}/plugins/include>
+    $<INSTALL_INTERFACE:include>)
+target_compile_features(bnf_api PUBLIC cxx_std_20)
+target_link_libraries(bnf_api PRIVATE bnf_query bnf_study)
+target_link_options(bnf_api PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api.map")
+set_target_properties(bnf_api PROPERTIES
+    OUTPUT_NAME bnf
+    VERSION ${bnf_VERSION}
+    SOVERSION ${bnf_VERSION_MAJOR}.${bnf_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/lib")
+add_dependencies(bnf_api bnf_plugins)
+
+bnf_test(api SOURCES tests/api_test.cpp LIBRARIES bnf::api)
+if(BNF_TESTS)
+    add_subdirectory("${bnf_SOURCE_DIR}/examples/api" example)
+    add_test(NAME api_example COMMAND forecast)
+endif()

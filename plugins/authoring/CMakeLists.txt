@@ -1,0 +1,1 @@
+bnf_stage(authoring SOURCES describe.cpp scaffold.cpp USES conformance)

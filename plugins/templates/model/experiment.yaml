@@ -1,0 +1,13 @@
+# Compares my_plugin with what bnf has built in. Build it first: see README.md.
+plugin_path: [build]
+data:
+  path: data.csv
+  time: date
+  space: [latitude, longitude]
+  site: site
+  target: count
+split: {type: paper, count: 2}
+model: {type: trend_surface}
+variants:
+  reference: {}
+  my_plugin: {model: {type: my_plugin}}
