@@ -77,6 +77,8 @@ std::string write_scaffold(const Registry& registry, const std::string& kind,
     try {
         copy_templates(share_folder() / "templates" / "common", kind, name);
         copy_templates(share_folder() / "templates" / kind, kind, name);
+        // The experiment names this folder, and must run even if the plugin is built in another.
+        fs::create_directory(fs::path(name) / "build");
     } catch (...) {
         std::error_code ignored;
         fs::remove_all(name, ignored);
