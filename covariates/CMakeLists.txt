@@ -1,4 +1,4 @@
-foreach(name exogenous fourier interactions linear seasonal sphere)
+foreach(name exogenous fourier interactions latent_grid linear seasonal sphere)
     bnf_builtin_plugin(${name} SOURCES ${name}.cpp)
 endforeach()
 

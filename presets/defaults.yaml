@@ -1,7 +1,7 @@
 # Defaults that name plugins. They live here so that the framework's code names none.
 
 # The model of an experiment that has no `model`.
-model: {type: field}
+model: {type: auto}
 
 # For each plugin, defaults that replace the ones it declares.
 options:

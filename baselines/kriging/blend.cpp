@@ -80,7 +80,7 @@ struct Blend::Block {
 std::vector<Blend::Block> Blend::hold_out(std::size_t count, Random random,
                                           const Host& host) const {
     constexpr std::size_t most_held = 64;
-    constexpr std::size_t longest = 4000;
+    constexpr std::size_t longest = 2500;
     const Network& network = process_.network;
     std::vector<std::int32_t> sites = network.sites();
     std::erase_if(sites, [&](auto site) { return network.record(site).size() < shortest_record; });

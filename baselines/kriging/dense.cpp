@@ -24,12 +24,75 @@ inline void add_multiple(double* to, const double* from, double factor, std::siz
     }
 }
 
+// Rows this short would spend most of their time in the scalar ends of vectorised loops, so the
+// busiest loops run over whole vectors, with zeros in the padding.
+constexpr std::size_t lanes = 4;
+using Lanes = double __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias));
+
+std::size_t padded(std::size_t count) {
+    return (count + lanes - 1) / lanes * lanes;
+}
+
+inline Lanes& lanes_at(double* x) {
+    return *reinterpret_cast<Lanes*>(x);
+}
+
+inline const Lanes& lanes_at(const double* x) {
+    return *reinterpret_cast<const Lanes*>(x);
+}
+
+/// A padded copy, valid until this thread's next call.
+double* padded_copy(std::span<const double> x) {
+    thread_local Vector copy;
+    copy.resize(std::max(copy.size(), x.size() + lanes));
+    std::fill_n(std::copy(x.begin(), x.end(), copy.data()), lanes, 0.0);
+    return copy.data();
+}
+
+/// Calls `use(i, product)` with the product of x and each row from `first`, four rows at a time.
+template <class Use>
+inline void row_products(const Square& matrix, std::size_t first, const double* x,
+                         std::size_t count, const Use& use) {
+    const std::size_t last = matrix.size() - 1;
+    for (std::size_t i = first; i <= last; i += lanes) {
+        const double* rows[lanes];
+        Lanes sums[lanes] = {};
+#pragma GCC unroll 4
+        for (std::size_t r = 0; r < lanes; ++r) {
+            rows[r] = matrix.row(std::min(i + r, last)).data();
+        }
+        for (std::size_t k = 0; k < count; k += lanes) {
+#pragma GCC unroll 4
+            for (std::size_t r = 0; r < lanes; ++r) {
+                sums[r] += lanes_at(rows[r] + k) * lanes_at(x + k);
+            }
+        }
+#pragma GCC unroll 4
+        for (std::size_t r = 0; r < lanes; ++r) {
+            if (i + r <= last) {
+                use(i + r, (sums[r][0] + sums[r][2]) + (sums[r][1] + sums[r][3]));
+            }
+        }
+    }
+}
+
 }  // namespace
 
+void Square::resize(std::size_t size) {
+    size_ = size;
+    stride_ = padded(size);
+    values_.assign(size * stride_, 0);
+}
+
 void Square::add_outer(std::span<const double> x, double weight) {
-    vectorised([&] {
-        for (std::size_t i = 0; i < x.size(); ++i) {
-            add_multiple(row(i).data(), x.data(), weight * x[i], i + 1);
+    const double* from = padded_copy(x);
+    vectorised([from, weight, count = x.size(), first = values_.data(), stride = stride_] {
+        for (std::size_t i = 0; i < count; ++i) {
+            const double factor = weight * from[i];
+            double* to = first + i * stride;
+            for (std::size_t k = 0; k <= i; k += lanes) {
+                lanes_at(to + k) += factor * lanes_at(from + k);
+            }
         }
     });
 }
@@ -39,10 +102,9 @@ void Square::add(const Square& other, double weight) {
 }
 
 void Square::multiply(std::span<const double> x, std::span<double> out) const {
+    const double* from = padded_copy(x);
     vectorised([&] {
-        for (std::size_t i = 0; i < size_; ++i) {
-            out[i] = dot_product(row(i).data(), x.data(), size_);
-        }
+        row_products(*this, 0, from, size_, [&](std::size_t i, double sum) { out[i] = sum; });
     });
 }
 
@@ -54,14 +116,19 @@ void factorise(Square& matrix) {
     vectorised([&] {
         for (std::size_t j = 0; j < matrix.size(); ++j) {
             double* pivot_row = matrix.row(j).data();
-            const double least = 1e-13 * pivot_row[j] + 1e-300;
-            pivot_row[j] =
-                std::sqrt(std::max(pivot_row[j] - dot_product(pivot_row, pivot_row, j), least));
-            const double reciprocal = 1 / pivot_row[j];
-            for (std::size_t i = j + 1; i < matrix.size(); ++i) {
-                double* row = matrix.row(i).data();
-                row[j] = (row[j] - dot_product(row, pivot_row, j)) * reciprocal;
-            }
+            const double diagonal = pivot_row[j];
+            std::fill(pivot_row + j, pivot_row + padded(j), 0.0);
+            double pivot = 0;
+            double reciprocal = 0;
+            row_products(matrix, j, pivot_row, j, [&](std::size_t i, double sum) {
+                if (i == j) {
+                    pivot = std::sqrt(std::max(diagonal - sum, 1e-13 * diagonal + 1e-300));
+                    reciprocal = 1 / pivot;
+                } else {
+                    matrix(i, j) = (matrix(i, j) - sum) * reciprocal;
+                }
+            });
+            pivot_row[j] = pivot;
         }
     });
 }
@@ -92,13 +159,22 @@ Square inverse(const Square& factor) {
     // With M = inverse(L), built row by row, the inverse is the sum of the rows' outer products.
     const std::size_t size = factor.size();
     Square result(size);
-    Vector row(size);
+    Square rows(size);
+    vectorised([&] {
+        for (std::size_t i = 0; i < size; ++i) {
+            const double reciprocal = 1 / factor(i, i);
+            for (std::size_t first = 0; first < i; first += lanes) {
+                Lanes sum = {};
+                for (std::size_t k = first; k < i; ++k) {
+                    sum -= factor(i, k) * lanes_at(&rows(k, first));
+                }
+                lanes_at(&rows(i, first)) = sum * reciprocal;
+            }
+            rows(i, i) = reciprocal;
+        }
+    });
     for (std::size_t i = 0; i < size; ++i) {
-        const std::span<double> leading(row.data(), i + 1);
-        std::fill(leading.begin(), leading.end(), 0.0);
-        leading[i] = 1;
-        solve_upper(factor, leading);
-        result.add_outer(leading, 1);
+        result.add_outer(rows.row(i).first(i + 1), 1);
     }
     for (std::size_t i = 0; i < size; ++i) {
         for (std::size_t j = 0; j < i; ++j) {

@@ -10,22 +10,22 @@ namespace bnf::kriging {
 
 using Vector = std::vector<double>;
 
-/// Row-major.
+/// Row-major, with rows padded to whole vectors. Where only the lower triangle is said to be set,
+/// the upper one holds finite numbers of no meaning.
 class Square {
 public:
-    explicit Square(std::size_t size = 0) : size_(size), values_(size * size) {}
+    explicit Square(std::size_t size = 0) { resize(size); }
 
     std::size_t size() const { return size_; }
-    double& operator()(std::size_t i, std::size_t j) { return values_[i * size_ + j]; }
-    double operator()(std::size_t i, std::size_t j) const { return values_[i * size_ + j]; }
-    std::span<double> row(std::size_t i) { return {values_.data() + i * size_, size_}; }
-    std::span<const double> row(std::size_t i) const { return {values_.data() + i * size_, size_}; }
-
-    /// Keeps the memory, and leaves the values unspecified.
-    void resize(std::size_t size) {
-        size_ = size;
-        values_.resize(size * size);
+    double& operator()(std::size_t i, std::size_t j) { return values_[i * stride_ + j]; }
+    double operator()(std::size_t i, std::size_t j) const { return values_[i * stride_ + j]; }
+    std::span<double> row(std::size_t i) { return {values_.data() + i * stride_, size_}; }
+    std::span<const double> row(std::size_t i) const {
+        return {values_.data() + i * stride_, size_};
     }
+
+    /// Sets every entry to zero.
+    void resize(std::size_t size);
 
     /// Adds `weight` x x' to the lower triangle.
     void add_outer(std::span<const double> x, double weight);
@@ -37,7 +37,8 @@ public:
     void multiply(std::span<const double> x, std::span<double> out) const;
 
 private:
-    std::size_t size_;
+    std::size_t size_ = 0;
+    std::size_t stride_ = 0;
     Vector values_;
 };
 

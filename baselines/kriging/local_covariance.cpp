@@ -33,12 +33,12 @@ double Imputer::complete(std::span<double> x) {
     pull_.resize(size());
     precision_.multiply(x, pull_);
     double length = dot(x, pull_);
-    Vector means(holes_.size());
-    std::ranges::transform(holes_, means.begin(), [&](Index i) { return -pull_[i]; });
-    solve(factor_, means);
+    means_.resize(holes_.size());
+    std::ranges::transform(holes_, means_.begin(), [&](Index i) { return -pull_[i]; });
+    solve(factor_, means_);
     for (std::size_t i = 0; i < holes_.size(); ++i) {
-        x[holes_[i]] = means[i];
-        length += means[i] * pull_[holes_[i]];
+        x[holes_[i]] = means_[i];
+        length += means_[i] * pull_[holes_[i]];
     }
     return std::max(length, 0.0);
 }
@@ -68,9 +68,7 @@ void LocalCovariance::choose_neighbours(bool lags) {
     const auto steps = std::ranges::upper_bound(network.times(), last_) -
                        std::ranges::lower_bound(network.times(), first_);
     const auto ran = [&](std::int32_t site) {
-        const std::span<const Index> record = network.record(site);
-        const std::size_t count =
-            network.before(record, last_ + 1) - network.before(record, first_);
+        const std::size_t count = network.before(site, last_ + 1) - network.before(site, first_);
         return site != site_ && 6 * count > static_cast<std::size_t>(steps);
     };
     const auto sites = network.nearest_sites(network[network.record(site_)[0]], most, ran);
@@ -117,13 +115,14 @@ void LocalCovariance::read_table(std::span<const Index> points) {
     }
     for (std::size_t v = 0; v < neighbours_.size(); ++v) {
         const std::span<const Index> record = network.record(neighbours_[v].site);
+        const std::span<const double> times = network.record_times(neighbours_[v].site);
         std::size_t at = 0;
         for (std::size_t t = 0; t < times_.size(); ++t) {
             const double time = times_[t] + neighbours_[v].lag;
-            while (at < record.size() && network[record[at]].time < time) {
+            while (at < record.size() && times[at] < time) {
                 ++at;
             }
-            if (at < record.size() && network[record[at]].time == time) {
+            if (at < record.size() && times[at] == time) {
                 table_[t * size() + 1 + waves() + v] = process_->values[record[at]];
             }
         }
@@ -219,8 +218,8 @@ Vector LocalCovariance::variables_at(double time) const {
     std::size_t observed = 0;
     for (const auto [site, lag] : neighbours_) {
         const std::span<const Index> record = network.record(site);
-        const std::size_t at = network.before(record, time + lag);
-        const bool found = at < record.size() && network[record[at]].time == time + lag;
+        const std::size_t at = network.before(site, time + lag);
+        const bool found = at < record.size() && network.record_times(site)[at] == time + lag;
         x.push_back(found ? process_->values[record[at]] : unknown);
         observed += found && lag == 0 ? 1 : 0;
     }

@@ -45,7 +45,7 @@ private:
     Square precision_;
     Indices holes_, found_;
     Square factor_, covariance_;
-    Vector pull_;
+    Vector pull_, means_;
 };
 
 class LocalCovariance {

@@ -77,6 +77,9 @@ void Network::index_sites() {
             site_points_.push_back({points_[*first].position, 0, sites_.back()});
         }
     }
+    times_by_site_.resize(size());
+    std::ranges::transform(by_site_, times_by_site_.begin(),
+                           [&](Index i) { return points_[i].time; });
 }
 
 void Network::measure() {
@@ -118,6 +121,16 @@ std::span<const Index> Network::record(std::int32_t site) const {
         return {};
     }
     return {by_site_.data() + record_starts_[site], by_site_.data() + record_starts_[site + 1]};
+}
+
+std::span<const double> Network::record_times(std::int32_t site) const {
+    const std::size_t count = record(site).size();
+    return {times_by_site_.data() + (count > 0 ? record_starts_[site] : 0), count};
+}
+
+std::size_t Network::before(std::int32_t site, double time) const {
+    const std::span<const double> times = record_times(site);
+    return std::ranges::lower_bound(times, time) - times.begin();
 }
 
 std::size_t Network::before(std::span<const Index> record, double time) const {

@@ -52,6 +52,12 @@ public:
     /// A site's points in order of time; none if it is unknown.
     std::span<const Index> record(std::int32_t site) const;
 
+    /// The times of record(site).
+    std::span<const double> record_times(std::int32_t site) const;
+
+    /// How many of a site's points are earlier than `time`.
+    std::size_t before(std::int32_t site, double time) const;
+
     /// How many points of a record are earlier than `time`.
     std::size_t before(std::span<const Index> record, double time) const;
 
@@ -84,7 +90,7 @@ private:
     std::vector<std::int32_t> sites_;
     std::vector<Point> site_points_;
     Indices by_site_, record_starts_;
-    std::vector<double> times_;
+    std::vector<double> times_, times_by_site_;
     std::size_t typical_record_ = 0;
     Spacing spacing_;
     double north_ = 1;

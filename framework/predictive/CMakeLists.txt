@@ -1,5 +1,5 @@
 bnf_stage(predictive
-    SOURCES compose.cpp quadrature.cpp transform.cpp transformed.cpp
+    SOURCES compose.cpp quadrature.cpp residual.cpp transform.cpp transformed.cpp
     USES support
     LIBRARIES Boost::headers)
 

@@ -1,5 +1,6 @@
 #include "predictive/compose.hpp"
 
+#include "predictive/residual.hpp"
 #include "predictive/transformed.hpp"
 
 namespace bnf {
@@ -43,7 +44,8 @@ private:
         if (!training.exposure.empty() && !traits().uses_exposure) {
             type_.refuse("the model '" + type_.text() +
                          "', as it is set, cannot apply data.exposure; "
-                         "use a likelihood for counts with no transform, or remove data.exposure");
+                         "use a likelihood for counts with no transform or residual, or remove "
+                         "data.exposure");
         }
     }
 
@@ -54,10 +56,15 @@ private:
 }  // namespace
 
 std::vector<Option> composition_options() {
-    return transform_options();
+    std::vector<Option> options = transform_options();
+    for (Option& option : residual_options()) {
+        options.push_back(std::move(option));
+    }
+    return options;
 }
 
-std::unique_ptr<Model> compose(std::unique_ptr<Model> model, const Value& options, Host& /*host*/) {
+std::unique_ptr<Model> compose(std::unique_ptr<Model> model, const Value& options, Host& host) {
+    model = with_residual(std::move(model), options, host);
     model = with_transform(std::move(model), options);
     return std::make_unique<Guarded>(std::move(model), options["type"]);
 }

@@ -63,6 +63,24 @@ struct HeldOutBlocks {
     /// correlated within a block (a site, or a stretch of the future), and much less so between.
     std::vector<Situation> situation;
     std::vector<std::uint32_t> block;
+
+    struct Sample {
+        std::vector<std::uint32_t> rows, blocks;
+    };
+
+    /// The held rows of one situation, thinned at random to about `most`.
+    Sample sample(Situation wanted, std::size_t most) const {
+        const auto count = static_cast<std::size_t>(std::ranges::count(situation, wanted));
+        Sample result;
+        Random random(wanted);
+        for (std::size_t i = 0; i < held.size(); ++i) {
+            if (situation[i] == wanted && random.below(count) < most) {
+                result.rows.push_back(held[i]);
+                result.blocks.push_back(block[i]);
+            }
+        }
+        return result;
+    }
 };
 
 /// Holds out the last `share` of the period, that share of the sites, and at three times that share
@@ -122,6 +140,22 @@ inline HeldOutBlocks hold_out_blocks(const Rows& rows, double share, std::uint64
                                        : static_cast<std::uint32_t>(rows.site[r]));
     }
     return blocks;
+}
+
+/// The factor by which to widen 95% intervals. `needed` holds the factor that would just have
+/// covered each held-out row, and `blocks` each row's block. The log of their 95% quantile is
+/// shrunk toward 0 by the rule of James and Stein, since a few blocks may well have been unusual.
+inline double widening(std::vector<double> needed, std::vector<std::uint32_t> blocks) {
+    if (needed.empty()) {
+        return 1;
+    }
+    std::sort(needed.begin(), needed.end());
+    std::sort(blocks.begin(), blocks.end());
+    const auto count =
+        static_cast<double>(std::unique(blocks.begin(), blocks.end()) - blocks.begin());
+    const double estimate = std::log(std::clamp(needed[needed.size() * 95 / 100], 0.1, 100.0));
+    const double error = 0.1 / count + 1.5 / static_cast<double>(needed.size());
+    return estimate * estimate > error ? std::exp(estimate - error / estimate) : 1;
 }
 
 }  // namespace bnf
