@@ -8,6 +8,7 @@ data:
   site: location
 split: {type: column, column: fold, folds: [1]}
 variants:
+  default: {}
   field:
     model:
       type: field

@@ -7,6 +7,10 @@ data:
   site: location
 split: {type: column, column: fold}
 variants:
+  default: {}
+  kriging:
+    model: {type: kriging, transform: sqrt}
+
   field-map:
     model: {type: field, transform: sqrt, inference: map}
   field-vi:
@@ -82,3 +86,25 @@ variants:
       inference: {type: vi, members: 16, epochs: 750, batch_size: 3300, kl_weight: 0.2,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,
                   learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}
+
+  # What each part of the default recipe adds. These too run only when named.
+  kriging-parametric:
+    on_request: true
+    model: {type: kriging, transform: sqrt, empirical: false, calibrate: false}
+  kriging-uncalibrated:
+    on_request: true
+    model: {type: kriging, transform: sqrt, calibrate: false}
+  field-small:
+    on_request: true
+    model: {type: field, transform: sqrt, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+  field-latent-grid:
+    on_request: true
+    model:
+      type: field
+      transform: sqrt
+      width: 64
+      covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
+      inference: *brief
+  field-kriging:
+    on_request: true
+    model: {type: field, transform: sqrt, width: 64, inference: *brief, residual: kriging}

@@ -8,6 +8,10 @@ data:
   exogenous: [soi]
 split: {type: column, column: fold}
 variants:
+  default: {}
+  kriging:
+    model: {type: kriging}
+
   field-map:
     model: {type: field, inference: map}
   field-vi:
@@ -83,3 +87,24 @@ variants:
       inference: {type: vi, members: 16, epochs: 600, batch_size: 8845, kl_weight: 0.5,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,
                   learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}
+
+  # What each part of the default recipe adds. These too run only when named.
+  kriging-parametric:
+    on_request: true
+    model: {type: kriging, empirical: false, calibrate: false}
+  kriging-uncalibrated:
+    on_request: true
+    model: {type: kriging, calibrate: false}
+  field-small:
+    on_request: true
+    model: {type: field, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+  field-latent-grid:
+    on_request: true
+    model:
+      type: field
+      width: 64
+      covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
+      inference: *brief
+  field-kriging:
+    on_request: true
+    model: {type: field, width: 64, inference: *brief, residual: kriging}
