@@ -19,6 +19,8 @@ if(BNF_WERROR)
     add_compile_options(-Werror)
 endif()
 if(BNF_SANITIZE)
+    # Instrumented code is slow to optimise, and too slow to run if it is not optimised at all.
+    set(CMAKE_CXX_FLAGS_RELEASE -Og)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
     add_link_options(-fsanitize=address,undefined)
 endif()
