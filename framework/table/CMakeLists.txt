@@ -1,11 +1,13 @@
 find_package(Threads REQUIRED)
 find_package(date REQUIRED)
+find_package(netCDF REQUIRED)
 
 bnf_stage(table
     SOURCES
-        content.cpp csv_reader.cpp csv_writer.cpp dataset.cpp dates.cpp dialect.cpp encoding.cpp
-        input.cpp learned.cpp loading.cpp numbers.cpp point_reader.cpp records.cpp settings.cpp
+        cf_time.cpp content.cpp csv_reader.cpp csv_writer.cpp dataset.cpp dates.cpp dialect.cpp encoding.cpp
+        guess.cpp input.cpp learned.cpp loading.cpp netcdf_file.cpp netcdf_reader.cpp numbers.cpp
+        point_reader.cpp records.cpp settings.cpp
         sites.cpp split.cpp survey.cpp table.cpp text.cpp time_column.cpp time_parts.cpp
         time_zone.cpp timeline.cpp
     USES support
-    LIBRARIES ZLIB::ZLIB date::date-tz)
+    LIBRARIES ZLIB::ZLIB date::date-tz netCDF::netcdf)

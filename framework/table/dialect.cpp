@@ -141,6 +141,10 @@ Dialect detect_dialect(const Input& input, const Settings& settings) {
     for (const std::string& name : settings.columns()) {
         wanted.insert(name_key(name));
     }
+    if (settings.guessing) {
+        wanted.insert({"date", "time", "datetime", "timestamp", "year", "lat", "latitude", "lon",
+                       "longitude"});
+    }
     const Form& form = settings.form;
     const std::string delimiters = form.delimiter != 0 ? std::string{form.delimiter} : "\t;|, ";
 

@@ -2,6 +2,7 @@
 
 #include "support/log.hpp"
 #include "table/csv_reader.hpp"
+#include "table/netcdf_reader.hpp"
 #include "table/split.hpp"
 #include "table/text.hpp"
 
@@ -107,7 +108,8 @@ Table whole_table(const std::string& path, const Settings& settings) {
 }  // namespace
 
 std::unique_ptr<TableReader> open_table(const Input& input, const Settings& settings, bool report) {
-    return open_csv(input, settings, report);
+    return input.is_netcdf() ? open_netcdf(input, settings, report)
+                             : open_csv(input, settings, report);
 }
 
 Dataset load(Settings settings, const std::string& path, const std::string& second) {
