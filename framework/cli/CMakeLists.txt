@@ -2,6 +2,7 @@ add_executable(bnf
     arguments.cpp
     common.cpp
     fit_command.cpp
+    init_command.cpp
     main.cpp
     plugins_command.cpp
     predict_command.cpp

@@ -60,6 +60,7 @@ std::vector<Flag> common_flags();
 std::vector<Command> commands();
 
 Command run_command();
+Command init_command();
 Command fit_command();
 Command predict_command();
 Command plugins_command();

@@ -16,7 +16,7 @@
 namespace bnf::cli {
 
 std::vector<Command> commands() {
-    return {run_command(), fit_command(), predict_command(), plugins_command()};
+    return {init_command(), run_command(), fit_command(), predict_command(), plugins_command()};
 }
 
 namespace {

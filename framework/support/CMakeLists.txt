@@ -5,3 +5,5 @@ target_compile_definitions(bnf_support PRIVATE
     BNF_PLUGIN_DIR="${BNF_PLUGIN_DIR}"
     BNF_SHARE_DIR="${BNF_SHARE_DIR}"
     BNF_VERSION="${bnf_VERSION}")
+
+bnf_test(yaml SOURCES tests/yaml_test.cpp LIBRARIES bnf_support)

@@ -11,3 +11,9 @@ bnf_stage(table
         time_zone.cpp timeline.cpp
     USES support
     LIBRARIES ZLIB::ZLIB date::date-tz netCDF::netcdf)
+
+bnf_test(table
+    SOURCES
+        tests/forms_test.cpp tests/guess_test.cpp tests/netcdf_test.cpp tests/property_test.cpp
+        tests/split_test.cpp tests/time_test.cpp
+    LIBRARIES bnf_table netCDF::netcdf)
