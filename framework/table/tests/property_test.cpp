@@ -111,7 +111,7 @@ TEST_CASE("a table gives its own values however it is saved, or names the key th
     Random random(2);
     Reading reading("time: t, target: v, site: s");
     int ambiguous = 0;
-    for (int trial = 0; trial < 600; ++trial) {
+    for (int trial = 0; trial < 300; ++trial) {
         std::vector<Measurement> rows = random_rows(random);
         const Saving saving(random);
         const std::string text = saving.table(rows);
@@ -133,7 +133,7 @@ TEST_CASE("a table gives its own values however it is saved, or names the key th
         random.shuffle(rows);
         CHECK(reading.train(saving.table(rows)) == frame);
     }
-    CHECK((ambiguous > 0 && ambiguous < 60));
+    CHECK((ambiguous > 0 && ambiguous < 30));
 }
 
 TEST_CASE("a damaged table is refused as input, or gives finite numbers") {

@@ -35,7 +35,7 @@ TEST_CASE("dates and times are read in their usual forms") {
           "1961-084", "1961-03-24 24:00", "3/25/1961 12:00 AM", "1961-03-24T18:30:00-05:30",
           "1961-03-25 01:00:00.000 +0100", "19610325T000000Z", "1961032500"}) {
         INFO(cell);
-        CHECK(first_instant(cell) == -276'912'000);
+        CHECK(first_instant(cell) == -276'825'600);
     }
     for (const char* cell :
          {"2020-04", "04/2020", "Apr 2020", "Apr-20", "202004", "2020M04", "2020-Q2", "Q2 2020"}) {
