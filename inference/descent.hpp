@@ -58,11 +58,12 @@ inline std::vector<Option> descent_options(const std::vector<Option>& more = {})
          .words = {"cosine", "none"}},
         {.name = "holdout",
          .type = Type::number,
-         .fallback = "0.03",
+         .fallback = "auto",
          .help = "the share of rows that each member leaves aside to calibrate the predictive "
-                 "spread; 0 for no calibration",
+                 "spread; auto is 1,000 rows, within 3 to 10%; 0 for no calibration",
          .min = 0,
-         .max = 0.4},
+         .max = 0.4,
+         .words = {"auto"}},
         {.name = "precision",
          .type = Type::text,
          .fallback = "auto",
@@ -129,7 +130,8 @@ public:
         const Schedule schedule(options, rows, advice);
         const double members = or_advised(options["members"], static_cast<double>(advice.members));
         return {.members = static_cast<std::size_t>(members),
-                .holdout = options["holdout"].number(),
+                .holdout = or_advised(options["holdout"],
+                                      std::clamp(1000 / static_cast<double>(rows), 0.03, 0.1)),
                 .precision = options["precision"].text(),
                 .row_gradients = members * static_cast<double>(schedule.steps) *
                                  static_cast<double>(schedule.batch_size)};

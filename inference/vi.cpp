@@ -46,7 +46,7 @@ public:
             .options = descent_options({
                 {.name = "kl_weight",
                  .type = Type::number,
-                 .fallback = "0.1",
+                 .fallback = "0.02",
                  .help = "multiplies the KL divergence from the prior; 1 is the true bound",
                  .min = 0},
                 {.name = "draws",
