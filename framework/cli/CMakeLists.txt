@@ -12,3 +12,5 @@ set_target_properties(bnf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}
 
 # The command does not depend on its plugins, so that any few can be built; but it needs their folder.
 file(MAKE_DIRECTORY "${bnf_BINARY_DIR}/${BNF_PLUGIN_DIR}")
+
+add_subdirectory(tests)

@@ -128,7 +128,8 @@ int main(int argc, char** argv) {
         return report_error(error.what(), 1);
     } catch (const bnf::Interrupted& interrupt) {
         bnf::log::status("");
-        bnf::log::note("interrupted; finished runs and members are kept for the same command");
+        bnf::log::note(
+            "interrupted; no file is half written, and finished runs and members are kept");
         // Ending by the signal itself tells a calling script to stop too.
         std::raise(interrupt.signal);
         return 128 + interrupt.signal;

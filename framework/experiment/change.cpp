@@ -49,12 +49,15 @@ public:
     std::vector<Value*> find(Value& settings) {
         const std::string& name = path_.front();
         if (settings.find(name) == nullptr) {
-            refuse("the experiment", name, experiment_keys());
+            refuse("the settings of a run", name, settings.keys());
         }
         Value& section = *settings.find(name);
         if (path_.size() == 1) {
             found_.push_back(&section);
         } else if (name == "model") {
+            if (section.is_null()) {
+                section = registry_.default_model();
+            }
             in_plugin(section, 1);
         } else if (const std::vector<Option> options = section_options(name); !options.empty()) {
             in_declared(section, options, name, 1);
@@ -162,6 +165,9 @@ private:
         }
         spell_out(node);
         const Declaration* declaration = declaration_of(node, registry_);
+        if (declaration == nullptr && !entry_name(node).empty()) {
+            return;  // resolving will say that it is not installed
+        }
         if (declaration == nullptr || path_[depth] == "type") {
             return in_plain(node, depth);
         }

@@ -147,23 +147,23 @@ public:
           registry_(registry),
           reference_(reference_variant(outline)),
           selection_(outline, request.only),
-          expansion_(outline, blank_settings(request.file, registry), registry) {}
+          expansion_(outline, blank_settings(request.file), registry) {}
 
-    std::vector<Variant> make() {
-        std::vector<Variant> chosen;
+    Experiment make() {
+        Experiment experiment{{}, {}, outline_.plugin_path, outline_.provenance};
         for (const Branch& dataset : outline_.datasets) {
             const std::vector<SweepPoint> reference_points = expand(dataset, reference_);
             for (const Branch& variant : outline_.variants) {
-                add(chosen, dataset, variant, reference_points);
+                add(experiment, dataset, variant, reference_points);
             }
         }
         selection_.check_every_name_matched();
         expansion_.check_every_key_was_used();
-        for (Variant& variant : chosen) {
+        for (Variant& variant : experiment.variants) {
             variant.settings = resolve_settings(variant.settings, registry_);
             locate_files(variant.settings, request_.data_folder);
         }
-        return chosen;
+        return experiment;
     }
 
 private:
@@ -198,7 +198,7 @@ private:
                         (same != reference_points.end() ? *same : reference_points[0]).parts);
     }
 
-    void add(std::vector<Variant>& chosen, const Branch& dataset, const Branch& variant,
+    void add(Experiment& experiment, const Branch& dataset, const Branch& variant,
              const std::vector<SweepPoint>& reference_points) {
         const std::vector<SweepPoint> points = expand(dataset, variant);
         for (std::size_t p = 0; p < points.size(); ++p) {
@@ -213,10 +213,9 @@ private:
                               static_cast<std::size_t>(&variant - outline_.variants.data()), p};
             for (; label.repeat < outline_.repeats; ++label.repeat) {
                 Variant repeated = repeat({label, points[p].settings});
-                if (selection_.names(repeated.label.name) ||
-                    selection_.takes_all_of(dataset, variant)) {
-                    chosen.push_back(std::move(repeated));
-                }
+                const bool chosen = selection_.names(repeated.label.name) ||
+                                    selection_.takes_all_of(dataset, variant);
+                (chosen ? experiment.variants : experiment.others).push_back(std::move(repeated));
             }
         }
     }
@@ -268,12 +267,12 @@ Experiment experiment_from(const Outline& outline, const ExperimentRequest& requ
     for (const Value& folder : outline.plugin_path.items()) {
         registry.add_folder(folder.text());
     }
-    std::vector<Variant> variants = VariantMaker(outline, request, registry).make();
-    if (variants.empty()) {
+    Experiment experiment = VariantMaker(outline, request, registry).make();
+    if (experiment.variants.empty()) {
         throw InputError(fmt::format("{}: everything is on_request; name what to run with --only",
                                      request.file.string()));
     }
-    return {std::move(variants), outline.plugin_path, outline.provenance};
+    return experiment;
 }
 
 }  // namespace

@@ -23,6 +23,8 @@ struct Variant {
 
 struct Experiment {
     std::vector<Variant> variants;
+    /// Those that were not selected. Their settings are not resolved, and may be wrong.
+    std::vector<Variant> others;
     /// The folders of `plugin_path`, as a list of absolute paths.
     Value plugin_path;
     /// What a resolved.yaml says of the run that wrote it; null for any other experiment.

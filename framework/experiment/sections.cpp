@@ -63,11 +63,11 @@ bool split_takes(const Value& type, const std::string& key) {
                        [&](const Option& option) { return option.name == key; });
 }
 
-Value blank_settings(const fs::path& file, const Registry& registry) {
+Value blank_settings(const fs::path& file) {
     Value settings = Value::map({{"seed", 0},
                                  {"data", Value::map()},
                                  {"split", Value()},
-                                 {"model", registry.default_model()},
+                                 {"model", Value()},
                                  {"variogram", Value::map()},
                                  {"report", Value::map()}});
     for (Value& section : settings.items()) {

@@ -15,7 +15,7 @@ std::vector<Option> section_options(std::string_view section);
 bool split_takes(const Value& type, const std::string& key);
 
 /// The settings of an experiment that says nothing. Errors in them are blamed on `file`.
-Value blank_settings(const std::filesystem::path& file, const Registry& registry);
+Value blank_settings(const std::filesystem::path& file);
 
 /// Checks the sections that decide a fit, and fills in their defaults.
 Value resolve_settings(const Value& settings, Registry& registry);

@@ -7,6 +7,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -29,7 +31,7 @@ public:
     TileQuery(const Predictive& predictive, std::span<const std::uint32_t> places, View<double> out)
         : predictive_(predictive), places_(places), out_(out) {}
 
-    void run(const Query& query, std::span<const double> observed) {
+    void predict(const Query& query, std::span<const double> observed) {
         Column mean = blank();
         Column variance = blank();
         const bool has_moments = predictive_.moments(mean, variance);
@@ -50,9 +52,10 @@ public:
             require_answer(has_moments || !query.variance_split, "a variance");
             latent(query, std::move(variance));
         }
-        if (query.crps) {
-            against(observed, [this](const Column& y) { return crps(predictive_, y); });
-        }
+    }
+
+    void score(std::span<const double> observed) {
+        against(observed, [this](const Column& y) { return crps(predictive_, y); });
     }
 
 private:
@@ -189,14 +192,27 @@ Answers answer(const Model& model, const Rows& rows, const Query& query,
     Rows unseen = rows;
     unseen.target = {};
     const std::vector<std::uint32_t> order = order_by_time(rows);
+    using Clock = std::chrono::steady_clock;
+    std::atomic<Clock::rep> scoring = 0;
+    std::atomic<Clock::rep> in_all = 0;
     parallel_for((order.size() + query_tile_rows - 1) / query_tile_rows, [&](std::size_t tile) {
         stop_if_interrupted();
         const std::size_t first = tile * query_tile_rows;
         const std::span places(order.data() + first,
                                std::min(query_tile_rows, order.size() - first));
         const Frame frame = select(unseen, places);
-        TileQuery(*model.predict(frame.rows()), places, out).run(query, observed);
+        const auto start = Clock::now();
+        const std::unique_ptr<Predictive> predictive = model.predict(frame.rows());
+        TileQuery tile_query(*predictive, places, out);
+        tile_query.predict(query, observed);
+        const auto predicted = Clock::now();
+        if (query.crps) {
+            tile_query.score(observed);
+            scoring += (Clock::now() - predicted).count();
+        }
+        in_all += (Clock::now() - start).count();
     });
+    answers.scoring_share = static_cast<double>(scoring) / static_cast<double>(in_all + 1);
     if (query.draws > 0 && !order.empty()) {
         draw_jointly(model, unseen, order, query,
                      out.slice_columns(out.columns - query.draws, query.draws));

@@ -11,6 +11,8 @@ namespace bnf {
 struct Answers {
     std::vector<std::string> columns;
     std::vector<double> values;
+    /// The share of the time that went on the CRPS, which is scoring and not prediction.
+    double scoring_share = 0;
 
     View<const double> table() const {
         return view(values, values.size() / columns.size(), columns.size());

@@ -7,3 +7,5 @@ bnf_stage(study
     LIBRARIES ${CMAKE_DL_LIBS})
 
 add_subdirectory(mpi)
+
+bnf_test(study SOURCES tests/study_test.cpp LIBRARIES bnf_study)

@@ -1,5 +1,6 @@
 #include "study/plan.hpp"
 
+#include "experiment/sections.hpp"
 #include "store/fitted_model.hpp"
 #include "study/digest.hpp"
 #include "support/files.hpp"
@@ -21,6 +22,14 @@ Value without_files(Value section) {
         section.erase(key);
     }
     return section;
+}
+
+Value deciding_settings(const Value& settings) {
+    Value data = without_files(settings["data"]);
+    data.erase("units");  // only a label
+    Value split = without_files(settings["split"]);
+    split.erase("folds");
+    return Value::list({data, split, settings["model"]});
 }
 
 /// A plugin under development changes without a new version, so its library counts too.
@@ -64,13 +73,9 @@ std::string Run::title() const {
 }
 
 std::string recipe_of(const Value& settings, const Dataset& dataset, const Registry& registry) {
-    Value split = without_files(settings["split"]);
-    split.erase("folds");
-    Value data = without_files(settings["data"]);
-    data.erase("units");  // only a label
-    return digest(
-        to_yaml_line(Value::list({std::string(version()), dataset.hash(), data, split,
-                                  settings["model"], plugin_builds(settings["model"], registry)})));
+    return digest(to_yaml_line(
+        Value::list({std::string(version()), dataset.hash(), deciding_settings(settings),
+                     plugin_builds(settings["model"], registry)})));
 }
 
 void check_provenance(const Value& provenance, const Dataset& dataset, const Registry& registry) {
@@ -101,6 +106,21 @@ Plan::Plan(Experiment experiment, Registry& registry)
                 "the study has more than the limit of {} runs; choose fewer folds or variants",
                 run_limit));
         }
+    }
+}
+
+bool Plan::would_repeat(const std::string& variant, const std::filesystem::path& resolved) const {
+    const std::vector<Variant>& others = experiment_.others;
+    const auto other = std::find_if(others.begin(), others.end(), [&](const Variant& each) {
+        return each.label.name == variant;
+    });
+    try {
+        const Value then = read_yaml(resolved);
+        return other != others.end() && other->settings["seed"] == then["seed"] &&
+               deciding_settings(resolve_settings(other->settings, registry_)) ==
+                   deciding_settings(then);
+    } catch (const InputError&) {
+        return false;
     }
 }
 

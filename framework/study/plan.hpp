@@ -36,6 +36,9 @@ public:
     const std::vector<Run>& runs() const { return runs_; }
     Registry& registry() const { return registry_; }
 
+    /// Whether a variant that was not selected still has the settings of a resolved.yaml.
+    bool would_repeat(const std::string& variant, const std::filesystem::path& resolved) const;
+
     /// Both are valid until either is next called for another run.
     const Dataset& dataset(const Run& run) { return dataset_of(run.variant->settings); }
     const Fold& fold(const Run& run);

@@ -66,7 +66,9 @@ std::vector<ScoredRow> predict_test_rows(const FittedModel& fitted, const Datase
         test = test.subspan(block.size());
         const Stopwatch watch;
         const Answers answers = answer(fitted, dataset, block, query);
-        cost += watch.elapsed();
+        const Cost spent = watch.elapsed();
+        const double predicting = 1 - answers.scoring_share;
+        cost += {spent.seconds * predicting, spent.cpu_seconds * predicting};
         const View<const double> table = answers.table();
         write_predictions(out, dataset, block, table.slice_columns(0, written.size()));
         for (std::size_t r = 0; r < block.size(); ++r) {

@@ -14,6 +14,20 @@ namespace fs = std::filesystem;
 
 namespace {
 
+std::string work_prefix(const fs::path& file) {
+    return ".bnf-work-" + digest(file.filename().string()) + "-";
+}
+
+/// Removes the members kept for this file, including those of abandoned fits with other settings.
+void remove_work(const fs::path& file) {
+    std::error_code ignored;
+    for (const auto& entry : fs::directory_iterator(fs::absolute(file).parent_path(), ignored)) {
+        if (entry.path().filename().string().starts_with(work_prefix(file))) {
+            fs::remove_all(entry.path(), ignored);
+        }
+    }
+}
+
 /// How a fit ended, in a form that can pass between ranks. Empty for success.
 std::string outcome_of(FunctionRef<void()> fit) {
     try {
@@ -43,14 +57,15 @@ void fit_to_file(const Experiment& experiment, Registry& registry, const fs::pat
     const bool is_regular = !AtomicFile(file).temporary().empty();  // and it can be written
     make_model(registry, settings);
 
-    const Dataset dataset = read_for_split(settings["data"], settings["split"]);
+    const Dataset dataset = settings["data"]["path"].is_null()
+                                ? read_for_split(settings["data"], settings["split"])
+                                : Dataset::read(settings["data"]);
     check_provenance(experiment.provenance, dataset, registry);
     const std::vector<std::uint32_t> rows = rows_with_target(dataset);
     const std::uint64_t seed = settings["seed"].count();
-    const std::string identity = digest(fmt::format(
-        "{} {} {}", recipe_of(settings, dataset, registry), seed, file.filename().string()));
+    const std::string identity = fmt::format("{}-{}", recipe_of(settings, dataset, registry), seed);
     const fs::path checkpoints =
-        is_regular ? file.parent_path() / (".bnf-" + identity + ".work") : fs::path();
+        is_regular ? file.parent_path() / (work_prefix(file) + identity) : fs::path();
 
     catch_interrupts();
     const auto fit = [&](Ranks* ranks) {
@@ -61,7 +76,7 @@ void fit_to_file(const Experiment& experiment, Registry& registry, const fs::pat
         Progress progress("fitting");
         save_model(LocalFitting(seed, &progress, &tasks).fit(registry, settings, dataset, rows),
                    file);
-        tasks.discard();
+        remove_work(file);
         log::note(fmt::format("wrote {}, in {:.1f} s", file.string(), watch.seconds()));
     };
     if (rank_count() == 1) {

@@ -5,6 +5,7 @@
 #include "support/files.hpp"
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -12,6 +13,8 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <functional>
+#include <set>
 #include <thread>
 
 namespace bnf {
@@ -77,15 +80,25 @@ FolderLock::~FolderLock() {
 void StudyFolder::prepare(const Plan& plan, bool fresh) const {
     require_writable(path_);
     require_writable(path_ / ".work");
-    std::map<std::string, std::vector<const RunResult*>> groups;
     for (const Run& run : plan.runs()) {
-        groups[run.identity.label.group].push_back(&run.identity);
         if (const fs::path variant = folder_of(run.identity).parent_path(); fs::exists(variant)) {
             require_writable(variant);
         }
+        if (fresh) {
+            const FolderLock held = lock(run.identity, true);
+            fs::remove_all(work_of(run.identity));
+        }
     }
+    review_earlier_runs(plan, fresh);
+}
 
+void StudyFolder::review_earlier_runs(const Plan& plan, bool fresh) const {
+    std::map<std::string, std::vector<const RunResult*>> groups;
+    for (const Run& run : plan.runs()) {
+        groups[run.identity.label.group].push_back(&run.identity);
+    }
     std::size_t moved = 0;
+    std::set<std::string> outdated;
     for (const RunResult& earlier : read_results(path_)) {
         const std::vector<const RunResult*>& planned = groups[earlier.label.group];
         const auto displaces = [&](const RunResult* run) {
@@ -93,19 +106,29 @@ void StudyFolder::prepare(const Plan& plan, bool fresh) const {
         };
         if (std::any_of(planned.begin(), planned.end(), displaces)) {
             const FolderLock held = lock(earlier, true);
-            clear_place(earlier);
-            moved += earlier.finished() ? 1 : 0;
+            // Another command may have replaced it while this one waited.
+            if (const auto now = read_result(folder_of(earlier));
+                now && now->recipe == earlier.recipe) {
+                clear_place(earlier);
+                moved += now->finished() ? 1 : 0;
+            }
+        } else if (planned.empty() && earlier.finished() &&
+                   !outdated.contains(earlier.label.group) &&
+                   !plan.would_repeat(earlier.label.name, folder_of(earlier) / "resolved.yaml")) {
+            outdated.insert(earlier.label.group);
         }
+    }
+    if (!outdated.empty()) {
+        log::warn(
+            fmt::format("the tables in {} also hold {}, from settings that this experiment does "
+                        "not now give; run or delete those before comparing with them",
+                        path_.string(), listed({outdated.begin(), outdated.end()})));
     }
     if (moved > 0) {
         log::warn(fmt::format("moved {} earlier {}{} to {}", moved, moved == 1 ? "run" : "runs",
                               fresh ? "" : " with other settings, data or plugins",
                               (path_ / "_superseded").string()));
         summarise();
-    }
-    for (std::size_t i = 0; fresh && i < plan.runs().size(); ++i) {
-        const FolderLock held = lock(plan.runs()[i].identity, true);
-        fs::remove_all(work_of(plan.runs()[i].identity));
     }
 }
 

@@ -48,6 +48,7 @@ public:
     void summarise() const;
 
 private:
+    void review_earlier_runs(const Plan& plan, bool fresh) const;
     std::filesystem::path work_of(const RunResult& run) const;
     void clear_place(const RunResult& run) const;
 

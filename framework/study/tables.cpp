@@ -120,7 +120,7 @@ std::string changes_table(std::span<const GroupSummary> groups, Markup markup) {
     const std::string caption =
         fmt::format("Change from {}, in percent{}.{}", one_reference ? reference : "the reference",
                     any_range ? ": mean (least, greatest) over the runs" : "",
-                    any_test ? " *: significant." : "");
+                    any_test ? " A star marks a change that is significant." : "");
     return "\n" + paragraph(caption, markup) + "\n" + table.render(markup) + "\n" +
            paragraph(describe_tests(groups), markup);
 }

@@ -1,0 +1,177 @@
+// A model for testing the host. Its answers are known in closed form, it fails on request, and a
+// test can watch and hold its tasks through files in the current folder:
+//
+//     journal          gains the line "<batch> <task> <rank> <threads>" as each task starts
+//     hold-<batch>-<task>   that task waits while this file exists, and writes its pid to `held`
+//
+// Member k predicts N(level + time + k + jitter * (what its tasks drew), 2^2).
+#include <bnf/gaussian_mixture.hpp>
+#include <bnf/model.hpp>
+#include <bnf/random.hpp>
+
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <numeric>
+
+namespace {
+
+using namespace bnf;
+
+void append_line(const char* file, const std::string& line) {
+    if (std::FILE* out = std::fopen(file, "a")) {
+        std::fputs((line + "\n").c_str(), out);
+        std::fclose(out);
+    }
+}
+
+/// Gives a median, and nothing else.
+class MedianAlone final : public Predictive {
+public:
+    explicit MedianAlone(std::size_t rows, double median) : rows_(rows), median_(median) {}
+
+    std::size_t size() const override { return rows_; }
+
+    void quantiles(std::span<const double> levels, View<double> out) const override {
+        for (std::size_t r = 0; r < rows_; ++r) {
+            for (std::size_t q = 0; q < levels.size(); ++q) {
+                out(r, q) = levels[q] == 0.5 ? median_ : std::nan("");
+            }
+        }
+    }
+
+private:
+    std::size_t rows_;
+    double median_;
+};
+
+class Probe final : public Model {
+public:
+    static Declaration declare() {
+        const auto choice = [](const char* name, std::vector<std::string> words) {
+            return Option{.name = name, .type = Type::text, .fallback = words[0], .words = words};
+        };
+        return {"probe",
+                "3.1",
+                "a model for testing the host",
+                {{"members", Type::integer, "2"},
+                 {"batches", Type::integer, "1"},
+                 {"level", Type::number, "0"},
+                 {"jitter", Type::number, "1"},
+                 {"bytes", Type::number, "0"},
+                 {"padding", Type::integer, "0"},
+                 {"borrows", Type::text, "null"},
+                 choice("fault", {"none", "fit", "task", "input", "nan"}),
+                 choice("answers", {"all", "median"}),
+                 choice("draws", {"none", "whole", "streamed"})}};
+    }
+
+    Probe(const Value& options, Host& host) : options_(options), host_(host) {}
+
+    ModelTraits traits() const override {
+        return {.draws = !options_["draws"].is("none"),
+                .streams_draws = options_["draws"].is("streamed")};
+    }
+
+    double work(const Rows& training) const override { return 1e9 * double(training.size()); }
+
+    void fit(const Rows& /*training*/, Fitting& fitting) override {
+        fitting.require_memory(options_["bytes"].number(), "the probe");
+        if (options_["fault"].is("input")) {
+            throw InputError("the probe dislikes this data");
+        }
+        if (!options_["borrows"].is_null()) {
+            host_.create(Kind::activation, options_["borrows"]);
+        }
+        drawn_.assign(options_["members"].count(), 0);
+        for (std::size_t batch = 0; batch < options_["batches"].count(); ++batch) {
+            // Each batch builds on the whole of the last, as the stages of a nested model do.
+            const double carried = std::accumulate(drawn_.begin(), drawn_.end(), 0.0);
+            const auto results = fitting.share(drawn_.size(), [&](std::size_t task) {
+                return run_task(batch, task, carried, fitting);
+            });
+            for (std::size_t k = 0; k < results.size(); ++k) {
+                Reader(results[k]).get(drawn_[k]);
+                fitting.loss(k, batch, drawn_[k]);
+            }
+        }
+        if (options_["fault"].is("fit")) {
+            throw FitError("the probe diverged");
+        }
+        fitting.chose("colour", "blue");
+    }
+
+    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+        if (!rows.target.empty() || !std::is_sorted(rows.time.begin(), rows.time.end())) {
+            throw FitError("the host showed targets, or did not sort a tile");
+        }
+        const double level = options_["level"].number();
+        if (options_["answers"].is("median") || options_["fault"].is("nan")) {
+            return std::make_unique<MedianAlone>(
+                rows.size(), options_["fault"].is("nan") ? std::nan("") : level);
+        }
+        const double jitter = options_["jitter"].number();
+        auto mixture = std::make_unique<GaussianMixture>(rows.size(), drawn_.size());
+        for (std::size_t k = 0; k < drawn_.size(); ++k) {
+            for (std::size_t r = 0; r < rows.size(); ++r) {
+                mixture->set(r, level + rows.time[r] + double(k) + jitter * drawn_[k], 0, 4, k);
+            }
+        }
+        return mixture;
+    }
+
+    /// Each row's time, plus a shift for the draw. Whole draws also show how many rows came at
+    /// once.
+    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
+        const double seen = traits().streams_draws ? 0 : double(rows.size());
+        for (std::size_t r = 0; r < out.rows; ++r) {
+            for (std::size_t d = 0; d < out.columns; ++d) {
+                out(r, d) = rows.time[r] + seen + double(1000 * seed + 100 * d) + (noise ? 0.5 : 0);
+            }
+        }
+    }
+
+    void save(Writer& out) const override {
+        out.put(drawn_, std::string(options_["padding"].count(), ' '));
+    }
+
+    void load(Reader& in) override {
+        std::string padding;
+        in.get(drawn_, padding);
+    }
+
+private:
+    std::string run_task(std::size_t batch, std::size_t task, double carried,
+                         Fitting& fitting) const {
+        using std::to_string;
+        const char* rank = std::getenv("OMPI_COMM_WORLD_RANK");
+        append_line("journal", to_string(batch) + " " + to_string(task) + " " +
+                                   (rank != nullptr ? rank : "0") + " " +
+                                   to_string(host_.threads()));
+        const std::string hold = "hold-" + to_string(batch) + "-" + to_string(task);
+        for (int waits = 0; ::access(hold.c_str(), F_OK) == 0; ++waits) {
+            if (waits == 0) {
+                append_line("held", to_string(::getpid()));
+            } else if (waits > 12'000) {
+                throw FitError("the probe was held for two minutes");
+            }
+            fitting.progress(0.5);
+            ::usleep(10'000);
+        }
+        if (options_["fault"].is("task") && task > 0) {
+            throw FitError("task " + to_string(task) + " diverged");
+        }
+        Writer out;
+        out.put(carried / 8 + Random(fitting.seed()).stream(batch).stream(task).uniform());
+        return out.take();
+    }
+
+    Value options_;
+    Host& host_;
+    std::vector<double> drawn_;
+};
+
+}  // namespace
+
+BNF_PLUGIN(Probe)
