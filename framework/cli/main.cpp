@@ -9,9 +9,11 @@
 #include <bnf/errors.hpp>
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
+#include <cstdlib>
 
 namespace bnf::cli {
 
@@ -105,6 +107,18 @@ int dispatch(std::vector<std::string> words) {
     return status;
 }
 
+/// By default OpenMP's idle threads spin, which slows a fit tenfold as soon as another program
+/// wants a core. It reads its settings before main(), so the only way to change them is to start
+/// again.
+void restart_with_sleeping_threads(char** argv) {
+    if (std::getenv("OMP_WAIT_POLICY") != nullptr ||
+        ::setenv("OMP_WAIT_POLICY", "passive", 0) != 0) {
+        return;
+    }
+    std::error_code unknown;
+    ::execv(std::filesystem::read_symlink("/proc/self/exe", unknown).c_str(), argv);
+}
+
 int report_error(std::string_view message, int status) {
     log::status("");
     std::fputs(fmt::format("error: {}\n", message).c_str(), stderr);
@@ -116,6 +130,7 @@ int report_error(std::string_view message, int status) {
 
 int main(int argc, char** argv) {
     using bnf::cli::report_error;
+    bnf::cli::restart_with_sleeping_threads(argv);
     // A file past `ulimit -f` is then an error like a full disk, and not a sudden end.
     std::signal(SIGXFSZ, SIG_IGN);
     try {

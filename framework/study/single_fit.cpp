@@ -77,6 +77,7 @@ void fit_to_file(const Experiment& experiment, Registry& registry, const fs::pat
         save_model(LocalFitting(seed, &progress, &tasks).fit(registry, settings, dataset, rows),
                    file);
         remove_work(file);
+        log::status("");
         log::note(fmt::format("wrote {}, in {:.1f} s", file.string(), watch.seconds()));
     };
     if (rank_count() == 1) {

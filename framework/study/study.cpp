@@ -95,6 +95,7 @@ private:
                           performed_ > 0 ? watch_.seconds() / performed_ : 0);
         RunResult result = perform_run(plan_, run, folder_, tasks, progress);
         ++performed_;
+        log::status("");
         if (result.finished()) {
             log::note(fmt::format("  {}RMSE {}, in {:.1f} s",
                                   ranks != nullptr ? run.title() + ": " : "",

@@ -37,7 +37,11 @@ std::string mean_with_spread(const MetricSummary& summary, const Metric& metric,
     const std::string mean = rounded(summary.mean, metric.is_error ? 4 : 3);
     // A terminal has no room for every spread.
     const bool shown = !std::isnan(summary.sd) && (metric.is_error || markup != Markup::terminal);
-    return shown ? mean + " ± " + rounded(summary.sd, 2) : mean;
+    if (!shown || mean.find('e') != std::string::npos) {
+        return shown ? mean + " ± " + rounded(summary.sd, 2) : mean;
+    }
+    const std::size_t decimals = mean.size() - std::min(mean.find('.'), mean.size() - 1) - 1;
+    return fmt::format("{} ± {:.{}f}", mean, summary.sd, decimals);
 }
 
 std::string means_table(std::span<const GroupSummary> groups, Markup markup) {

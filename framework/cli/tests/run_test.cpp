@@ -203,6 +203,16 @@ TEST_CASE("plugins are loaded only from folders that the user names") {
                    "moved 2 earlier runs");
 }
 
+TEST_CASE("idle threads sleep, unless the user says otherwise") {
+    const Workbench bench;
+    const std::string policy =
+        " OMP_DISPLAY_ENV=verbose bnf --version 2>&1 | grep GOMP_SPINCOUNT | tail -1";
+    if (!bench.ok(policy).out.empty()) {  // GNU's OpenMP
+        check_contains(bench.ok("env -u OMP_WAIT_POLICY" + policy).out, "'0'");
+        CHECK(bench.ok("OMP_WAIT_POLICY=active" + policy).out.find("'0'") == std::string::npos);
+    }
+}
+
 TEST_CASE("a task that would be alone in the last round gets every thread") {
     const Workbench bench;
     bench.ok("bnf fit base.yaml --out m.bnf --threads 2 --set model.members=3");

@@ -67,7 +67,7 @@ public:
 
     /// With the probe on the plugin path. `await CONDITION` waits up to a minute for it to hold.
     Outcome shell(const std::string& script) const {
-        return run("export BNF_PLUGIN_PATH='" + probe_folder() + "' OMP_WAIT_POLICY=passive\n" +
+        return run("export BNF_PLUGIN_PATH='" + probe_folder() + "'\n" +
                    "await() { n=0; until eval \"$1\"; do n=$((n + 1)); [ $n -lt 3000 ] || "
                    "return 1; sleep 0.02; done; }\n" +
                    script);

@@ -74,8 +74,8 @@ TEST_CASE("groups are summarised, and compared with the reference fold by fold")
     CHECK(!rmse(0).among_best);
     CHECK(groups[1].metrics.at(3).verdict == Verdict::untested);
     check_contains(comparison_tables(groups, Markup::terminal), "*+100 (+50.0, +150)");
-    check_contains(comparison_tables(groups, Markup::markdown), "**7.000 ± 1.6**");
-    check_contains(comparison_tables(groups, Markup::latex), "\\textbf{7.000 $\\pm$ 1.6}");
+    check_contains(comparison_tables(groups, Markup::markdown), "**7.000 ± 1.581**");
+    check_contains(comparison_tables(groups, Markup::latex), "\\textbf{7.000 $\\pm$ 1.581}");
 }
 
 TEST_CASE("only finished runs on the same rows are paired, and too few are called too few") {
