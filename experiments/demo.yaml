@@ -5,8 +5,10 @@ data:
   time: datetime
   space: [latitude, longitude]
   target: ppt
+  units: cm
   site: location
 split: {type: column, column: fold, folds: [1]}
+report: {title: Monthly precipitation in Colorado}
 variants:
   default: {}
   field:

@@ -18,7 +18,8 @@
 namespace bnf::cli {
 
 std::vector<Command> commands() {
-    return {init_command(), run_command(), fit_command(), predict_command(), plugins_command()};
+    return {init_command(),    run_command(),       fit_command(),
+            predict_command(), variogram_command(), plugins_command()};
 }
 
 namespace {

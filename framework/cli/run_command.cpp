@@ -1,4 +1,5 @@
 #include "cli/common.hpp"
+#include "report/report.hpp"
 #include "study/ranks.hpp"
 #include "study/study.hpp"
 #include "study/tables.hpp"
@@ -42,6 +43,15 @@ void print_scores(const std::vector<RunResult>& results, const fs::path& out) {
                           others > 0 ? fmt::format(", with {} more from before", others) : ""));
 }
 
+/// The study's results are complete without the report, so its failure is only a warning.
+void try_to_report(Plan& plan, const fs::path& out, const std::string& title) {
+    try {
+        log::note(fmt::format("the report is {}", report::write_report(plan, out, title).string()));
+    } catch (const std::exception& error) {
+        log::warn(fmt::format("the report was not written: {}", error.what()));
+    }
+}
+
 /// The status is 2 only if nothing ran, and the input was at fault each time.
 void throw_if_any_failed(const std::vector<RunResult>& results) {
     const auto failed = [](const RunResult& result) { return !result.finished(); };
@@ -62,6 +72,7 @@ int run_experiment(const Arguments& arguments) {
     const fs::path file = arguments.operands().front();
     const fs::path out = arguments.value_or("out", "results" / file.stem());
     Plan plan = plan_study(arguments);
+    report::check_settings(plan, !arguments.has("only"));
     if (arguments.has("dry-run")) {
         fmt::print("{}", this_rank() == 0 ? describe_plan(plan, out, arguments.has("fresh")) : "");
         return 0;
@@ -70,6 +81,7 @@ int run_experiment(const Arguments& arguments) {
     const std::vector<RunResult> results = run_study(plan, out, arguments.has("fresh"));
     if (this_rank() == 0) {
         print_scores(results, out);
+        try_to_report(plan, out, file.stem().string());
         throw_if_any_failed(results);
     }
     return 0;
@@ -85,7 +97,8 @@ Command run_command() {
         .description =
             R"(Fits each variant of an experiment to each fold's training rows, predicts the
 fold's test rows, and prints the scores. DIR gets scores.csv, the comparison
-tables, and a folder VARIANT/fold-K with each run's predictions and model.
+tables, report.html, and a folder VARIANT/fold-K with each run's predictions and
+model.
 
 Finished work in DIR is kept, so the same command resumes an interrupted study.
 Results whose settings or data have changed are moved to DIR/_superseded. Under

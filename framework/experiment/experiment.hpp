@@ -16,8 +16,8 @@ struct ExperimentRequest {
 /// One data set, variant, point of the sweep and seed. It is run once for each fold.
 struct Variant {
     Label label;
-    /// `seed`, `data`, `split` and `model`, with every default filled in and every path absolute;
-    /// then `variogram` and `report` as they were written. It is an experiment itself.
+    /// `seed`, `data`, `split`, `model`, `variogram` and `report`, with every default filled in and
+    /// every path absolute. It is an experiment itself.
     Value settings;
 };
 

@@ -1,5 +1,6 @@
 #include "experiment/sections.hpp"
 
+#include "experiment/figure_options.hpp"
 #include "support/options.hpp"
 #include "table/split.hpp"
 
@@ -54,6 +55,9 @@ std::vector<std::string> experiment_keys() {
 }
 
 std::vector<Option> section_options(std::string_view section) {
+    if (section == "variogram" || section == "report") {
+        return section == "report" ? report_options() : variogram_options();
+    }
     return section == "data" ? data_options() : std::vector<Option>{};
 }
 
@@ -78,13 +82,13 @@ Value blank_settings(const fs::path& file) {
 
 Value resolve_settings(const Value& settings, Registry& registry) {
     const Value& model = settings["model"].is_null() ? registry.default_model() : settings["model"];
-    Value resolved =
-        Value::map({{"seed", resolve_seed(settings["seed"])},
-                    {"data", resolve_options(data_options(), settings["data"], "data")},
-                    {"split", resolve_split(settings["split"])},
-                    {"model", registry.resolve(Kind::model, model)},
-                    {"variogram", settings["variogram"]},
-                    {"report", settings["report"]}});
+    Value resolved = Value::map(
+        {{"seed", resolve_seed(settings["seed"])},
+         {"data", resolve_options(data_options(), settings["data"], "data")},
+         {"split", resolve_split(settings["split"])},
+         {"model", registry.resolve(Kind::model, model)},
+         {"variogram", resolve_options(variogram_options(), settings["variogram"], "variogram")},
+         {"report", resolve_options(report_options(), settings["report"], "report")}});
     // A plugin's constructor refuses options that do not go together.
     registry.make<Model>(resolved["model"]);
     return resolved;
@@ -106,6 +110,7 @@ void locate_files(Value& settings, const fs::path& data_folder) {
             }
         }
     }
+    locate(*settings.find("report")->find("outline"), data_folder);
 }
 
 }  // namespace bnf

@@ -8,7 +8,7 @@ namespace bnf {
 /// Every top-level key of an experiment's file.
 std::vector<std::string> experiment_keys();
 
-/// The keys of `data`; empty for any other section.
+/// The keys of `data`, `variogram` or `report`; empty for any other section.
 std::vector<Option> section_options(std::string_view section);
 
 /// Whether a type of split has a key.
@@ -17,7 +17,7 @@ bool split_takes(const Value& type, const std::string& key);
 /// The settings of an experiment that says nothing. Errors in them are blamed on `file`.
 Value blank_settings(const std::filesystem::path& file);
 
-/// Checks the sections that decide a fit, and fills in their defaults.
+/// Checks each section, and fills in their defaults.
 Value resolve_settings(const Value& settings, Registry& registry);
 
 /// The folder of the file in which a value was written; the current one for the command line.

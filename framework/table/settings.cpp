@@ -143,6 +143,7 @@ std::vector<Option> data_options() {
                  Shape::one_or_list),
         text_key("space", "[]", "the coordinate columns", Shape::list),
         text_key("target", "", "the column to predict"),
+        text_key("units", "null", "the target's units, for labels"),
         text_key("site", "null", "the column of site codes; else a site is a distinct position"),
         text_key("exogenous", "[]", "further input columns, numeric or categorical", Shape::list),
         text_key("categorical", "[]", "exogenous columns whose numbers are only labels",

@@ -1,0 +1,9 @@
+find_package(netCDF REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+bnf_stage(maps
+    SOURCES
+        aggregate.cpp distance.cpp geojson.cpp geometry.cpp grid.cpp inputs.cpp nearest.cpp
+        netcdf_file.cpp outputs.cpp points.cpp variogram.cpp
+    USES query
+    LIBRARIES netCDF::netcdf nlohmann_json::nlohmann_json)

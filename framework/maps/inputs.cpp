@@ -1,0 +1,277 @@
+#include "maps/inputs.hpp"
+
+#include "support/log.hpp"
+#include "support/suggest.hpp"
+#include "table/loading.hpp"
+#include "table/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace bnf::maps {
+namespace {
+
+double input_value(const Rows& rows, std::size_t row, std::size_t column) {
+    return column < rows.exogenous.columns ? rows.exogenous(row, column) : rows.exposure[row];
+}
+
+std::vector<std::string> input_names(const Schema& schema, const std::string& exposure) {
+    std::vector<std::string> names(schema.exogenous.size());
+    std::ranges::transform(schema.exogenous, names.begin(), &Exogenous::name);
+    names.insert(names.end(), exposure.empty() ? 0 : 1, exposure);
+    return names;
+}
+
+table::Table table_from(const std::string& supplied, const std::vector<std::string>& names,
+                        const table::Settings& settings) {
+    const std::size_t equals = supplied.find('=');
+    if (std::error_code absent;
+        equals == std::string::npos || std::filesystem::exists(supplied, absent)) {
+        return table::open_table(table::Input(supplied, settings), settings, true)->next(SIZE_MAX);
+    }
+    const std::string name = supplied.substr(0, equals);
+    if (!table::find_column(names, name, "the model")) {
+        throw InputError(fmt::format("--with {}: the model has no input '{}'; {}", supplied, name,
+                                     suggest(name, names)));
+    }
+    return table::table_of({name}, {{supplied.substr(equals + 1)}}, "--with " + supplied);
+}
+
+/// A table's cells, to which columns can be added so that it reads as a file of points.
+struct PaddedCells {
+    std::vector<std::string> header;
+    std::vector<std::vector<std::string>> rows;
+
+    explicit PaddedCells(const table::Table& cells) : header(cells.header), rows(cells.size()) {
+        for (std::size_t row = 0; row < rows.size(); ++row) {
+            for (const table::Column& column : cells.columns) {
+                rows[row].emplace_back(column[row]);
+            }
+        }
+    }
+
+    void pad(const std::string& name, const std::string& cell) {
+        header.push_back(name);
+        for (std::vector<std::string>& row : rows) {
+            row.push_back(cell);
+        }
+    }
+
+    Frame read(const std::string& source, const Value& data, const Encoding& encoding) const {
+        Frame frame{.schema = &encoding.schema()};
+        PointReader reader(header, rows, source, data, encoding);
+        while (const std::optional<Dataset> block = reader.next(SIZE_MAX)) {
+            std::vector<std::uint32_t> all(block->size());
+            std::iota(all.begin(), all.end(), 0U);
+            const Frame part = encoding.frame(*block, all);
+            for (const std::uint32_t row : all) {
+                frame.append(part.rows(), row);
+            }
+        }
+        return frame;
+    }
+};
+
+bool fixed_at_each_site(const Rows& rows, std::size_t column) {
+    std::map<std::int32_t, double> first;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        const double value = input_value(rows, row, column);
+        if (rows.site[row] >= 0 &&
+            first.try_emplace(rows.site[row], value).first->second != value) {
+            return false;
+        }
+    }
+    return true;
+}
+
+}  // namespace
+
+Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value& data,
+                           const Encoding& encoding) {
+    Inputs inputs;
+    inputs.encoding_ = encoding;
+    inputs.names_ = input_names(encoding.schema(), table::Settings(data).exposure);
+    if (inputs.names_.empty() && !supplied.empty()) {
+        throw InputError("this model has no exogenous inputs; leave out --with");
+    }
+    std::vector<std::string> lacking = inputs.names_;
+    for (const std::string& each : supplied) {
+        Source source = inputs.read(each, data);
+        for (const std::size_t column : source.columns) {
+            if (std::erase(lacking, inputs.names_[column]) == 0) {
+                throw InputError(fmt::format("--with gives '{}' twice", inputs.names_[column]));
+            }
+        }
+        inputs.add(std::move(source));
+    }
+    if (!lacking.empty()) {
+        throw InputError(fmt::format(
+            "the model needs the input{} {}, which these points lack; give a constant, as in "
+            "--with '{}=VALUE', or a table with a column for each input beside the time, the place "
+            "or both, as in --with inputs.csv",
+            lacking.size() > 1 ? "s" : "", listed(lacking), lacking.front()));
+    }
+    return inputs;
+}
+
+Inputs::Source Inputs::read(const std::string& supplied, const Value& data) const {
+    const table::Settings settings = table::Settings(data).for_other_file();
+    const table::Table cells = table_from(supplied, names_, settings);
+    const auto has = [&](const std::string& name) {
+        return !name.empty() && table::find_column(cells.header, name, cells.source).has_value();
+    };
+    Source source{.name = cells.source};
+    PaddedCells padded(cells);
+    const std::vector<Exogenous>& exogenous = encoding_.schema().exogenous;
+    for (std::size_t column = 0; column < names_.size(); ++column) {
+        if (has(names_[column])) {
+            source.columns.push_back(column);
+        } else {
+            const bool has_levels = column < exogenous.size() && !exogenous[column].levels.empty();
+            padded.pad(names_[column], has_levels ? exogenous[column].levels.front() : "1");
+        }
+    }
+    if (source.columns.empty()) {
+        throw InputError(fmt::format("{} has a column for none of the model's inputs: {}",
+                                     cells.source, listed(names_)));
+    }
+
+    Value keys = data;
+    source.by_time = std::ranges::any_of(settings.time, has) ||
+                     table::only_column(cells.header, table::names_time);
+    if (!source.by_time) {
+        padded.pad("time", encoding_.format_instant(encoding_.instant_of(0)));
+        keys.set("time", "time").set("time_format", "auto");
+    }
+    source.by_place = has(settings.site);
+    for (std::size_t axis = 0; axis < settings.space.size(); ++axis) {
+        source.by_place = source.by_place || table::find_axis(cells, settings, axis);
+    }
+    for (std::size_t axis = 0; axis < settings.space.size() && !source.by_place; ++axis) {
+        padded.pad(settings.space[axis], "0");
+    }
+    if (!source.by_place && settings.space.empty() && !settings.site.empty()) {
+        padded.pad(settings.site, encoding_.site_names().front());
+    }
+    source.rows = std::make_shared<Frame>(padded.read(cells.source, keys, encoding_));
+    return source;
+}
+
+Inputs Inputs::borrowed_from(const std::shared_ptr<const Frame>& rows, const Encoding& encoding) {
+    Inputs inputs;
+    inputs.encoding_ = encoding;
+    inputs.names_ = input_names(encoding.schema(), rows->exposure.empty() ? "" : "exposure");
+    Source fixed{.rows = rows, .by_place = true, .lenient = true};
+    Source changing{.rows = rows, .by_time = true, .by_place = true, .lenient = true};
+    for (std::size_t column = 0; column < inputs.names_.size(); ++column) {
+        (fixed_at_each_site(rows->rows(), column) ? fixed : changing).columns.push_back(column);
+    }
+    inputs.add(std::move(fixed));
+    inputs.add(std::move(changing));
+    return inputs;
+}
+
+void Inputs::add(Source source) {
+    if (source.columns.empty()) {
+        return;
+    }
+    const Rows rows = source.rows->rows();
+    for (std::uint32_t row = 0; row < rows.size(); ++row) {
+        source.moments[source.by_time ? rows.time[row] : 0].rows.push_back(row);
+    }
+    sources_.push_back(std::move(source));
+}
+
+Inputs::Moment& Inputs::moment_at(Source& source, double time) const {
+    constexpr double tolerance = 1e-6;
+    time = source.by_time ? time : 0;
+    auto found = source.moments.lower_bound(time);
+    if (found == source.moments.end() ||
+        (found != source.moments.begin() && time - std::prev(found)->first < found->first - time)) {
+        --found;
+    }
+    if (!source.lenient && std::abs(found->first - time) > tolerance) {
+        throw InputError(fmt::format("{} has no row at {}; add one for each time to predict at",
+                                     source.name,
+                                     encoding_.format_instant(encoding_.instant_of(time))));
+    }
+    Moment& moment = found->second;
+    if (moment.nearest) {
+        return moment;
+    }
+    // Rows for one place must agree, or else the choice between them would be arbitrary.
+    const Rows rows = source.rows->rows();
+    std::map<std::pair<std::int32_t, std::vector<double>>, std::uint32_t> places;
+    std::vector<std::uint32_t> distinct;
+    for (const std::uint32_t row : moment.rows) {
+        const auto at = rows.space.row(row);
+        const auto [place, is_new] =
+            places.try_emplace({rows.site[row], {at.begin(), at.end()}}, row);
+        if (is_new) {
+            distinct.push_back(row);
+            moment.row_of_site.emplace(rows.site[row], row);
+        }
+        for (const std::size_t column : source.columns) {
+            if (!source.lenient && (rows.site[row] >= 0 || !at.empty()) &&
+                input_value(rows, row, column) != input_value(rows, place->second, column)) {
+                throw InputError(fmt::format(
+                    "{} gives several values of '{}' for one time and place; it needs the model's "
+                    "time or place columns to tell its rows apart",
+                    source.name, names_[column]));
+            }
+        }
+    }
+    moment.nearest.emplace(rows, distinct);
+    return moment;
+}
+
+std::uint32_t Inputs::row_for(Source& source, const Rows& points, std::size_t point) const {
+    const Moment& moment = moment_at(source, points.time[point]);
+    const std::int32_t site = points.site[point];
+    if (!source.by_place) {
+        return moment.rows.front();
+    }
+    if (const auto own = moment.row_of_site.find(site);
+        site >= 0 && own != moment.row_of_site.end()) {
+        return own->second;
+    }
+    if (points.space.columns == 0 && !source.lenient) {
+        throw InputError(fmt::format("{} has no row for the site {}; add one", source.name,
+                                     table::shown(encoding_.site_names().at(site))));
+    }
+    const Nearest::Found found = moment.nearest.value().find(points.space.row(point));
+    source.farthest = std::max(source.farthest, found.distance);
+    return found.row;
+}
+
+void Inputs::fill(Frame& frame) {
+    const std::size_t count = frame.time.size();
+    const std::size_t exogenous = encoding_.schema().exogenous.size();
+    frame.exogenous.resize(count * exogenous);
+    frame.exposure.resize(names_.size() > exogenous ? count : 0);
+    const Rows points = frame.rows();
+    for (Source& source : sources_) {
+        const Rows rows = source.rows->rows();
+        for (std::size_t point = 0; point < count; ++point) {
+            const std::uint32_t row = row_for(source, points, point);
+            for (const std::size_t column : source.columns) {
+                (column < exogenous ? frame.exogenous[point * exogenous + column]
+                                    : frame.exposure[point]) = input_value(rows, row, column);
+            }
+        }
+    }
+}
+
+void Inputs::note_distances() const {
+    for (const Source& source : sources_) {
+        if (source.farthest > 0) {
+            log::note(fmt::format(
+                "points took their inputs from the nearest row of {}, up to {:.3g}{} away",
+                source.name, source.farthest, encoding_.schema().geographic() ? " km" : ""));
+        }
+    }
+}
+
+}  // namespace bnf::maps

@@ -1,0 +1,30 @@
+// Predictions on grids, at known sites and over regions, written as CSV or NetCDF.
+#pragma once
+
+#include "maps/aggregate.hpp"
+#include "store/fitted_model.hpp"
+
+namespace bnf::maps {
+
+enum class Statistic { mean, total };
+
+struct Request {
+    /// The times and, unless there are regions, the locations.
+    Points points{};
+    std::vector<Region> regions{};
+    /// Of the cells that regions are cut into.
+    std::optional<double> resolution{};
+    Statistic over_space = Statistic::mean;
+    /// Without it, each time has its own row.
+    std::optional<Statistic> over_time{};
+    /// The number of joint draws behind a mean or total.
+    std::size_t samples = 1000;
+
+    bool aggregates() const { return !regions.empty() || over_time; }
+};
+
+/// Writes NetCDF if the name ends in .nc, and returns the number of predictions.
+std::size_t write_request(const FittedModel& fitted, const Request& request, const Query& query,
+                          Inputs& inputs, const std::filesystem::path& out);
+
+}  // namespace bnf::maps

@@ -1,0 +1,157 @@
+#include "maps/points.hpp"
+
+#include "maps/geojson.hpp"
+#include "support/suggest.hpp"
+#include "table/learned.hpp"
+#include "table/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bnf::maps {
+namespace {
+
+constexpr double time_limit = 1e6;
+
+void check_time_count(double count) {
+    if (count > time_limit) {
+        throw InputError(
+            fmt::format("{:.0f} times are over the limit of {:.0f}; ask for a shorter period",
+                        count, time_limit));
+    }
+}
+
+void append_range(std::vector<double>& instants, std::string_view range, std::size_t dots,
+                  const Encoding& encoding) {
+    const auto time_at = [&](std::string_view text) {
+        return encoding.time_of(encoding.parse_instant(table::trimmed(text)));
+    };
+    const double from = time_at(range.substr(0, dots));
+    const double to = time_at(range.substr(dots + 2));
+    // Regular data has values only on its own steps. Otherwise the steps count from the start.
+    const double first = encoding.schema().regular ? std::ceil(from - 1e-6) : from;
+    const double count = std::floor(to - first + 1e-6) + 1;
+    if (count < 1) {
+        throw InputError(fmt::format(
+            "the range {} holds no time step of the model; write it as FIRST..LAST", range));
+    }
+    check_time_count(static_cast<double>(instants.size()) + count);
+    for (std::size_t step = 0; step < static_cast<std::size_t>(count); ++step) {
+        instants.push_back(encoding.instant_of(first + static_cast<double>(step)));
+    }
+}
+
+}  // namespace
+
+double Points::coordinate(const Encoding& encoding, std::size_t location, std::size_t axis) const {
+    if (!sites.empty()) {
+        return encoding.site_positions()(sites[location], axis);
+    }
+    const Point point = grid ? grid->centre(grid->cells[location]) : others[location];
+    return axis == axes_of(encoding.schema()).value_or(Axes{}).x ? point.x : point.y;
+}
+
+std::vector<std::int32_t> all_sites(const Encoding& encoding) {
+    std::vector<std::int32_t> sites(encoding.site_names().size());
+    std::iota(sites.begin(), sites.end(), 0);
+    return sites;
+}
+
+void check_point_count(const Points& points) {
+    if (static_cast<double>(points.size()) > point_limit) {
+        throw InputError(fmt::format(
+            "{} locations at {} times are over the limit of {:.0f} points; use a coarser "
+            "resolution or fewer times",
+            points.locations(), points.instants.size(), point_limit));
+    }
+}
+
+void append_points(Frame& frame, const Encoding& encoding, const Points& points, std::size_t first,
+                   std::size_t count) {
+    std::vector<double> position(encoding.schema().space.size());
+    for (std::size_t point = first; point < first + count; ++point) {
+        const std::size_t location = point % points.locations();
+        for (std::size_t axis = 0; axis < position.size(); ++axis) {
+            position[axis] = points.coordinate(encoding, location, axis);
+        }
+        // As in a file of points, a location that is exactly a training site's is that site.
+        encoding.append_point(
+            frame, points.instant(point), position,
+            points.sites.empty() ? encoding.site_at(position) : points.sites[location]);
+    }
+}
+
+Axes plane_of(const Schema& schema, std::string_view purpose) {
+    if (const auto axes = axes_of(schema)) {
+        return *axes;
+    }
+    throw InputError(fmt::format(
+        "{} needs a model with two space columns, and this one has {}; predict at the known sites, "
+        "or at a file of points",
+        purpose, schema.space.empty() ? "none" : listed(schema.space)));
+}
+
+Box site_bounds(const Encoding& encoding) {
+    const Axes axes = plane_of(encoding.schema(), "a map");
+    const View<const double> sites = encoding.site_positions();
+    Box box;
+    for (std::size_t site = 0; site < sites.rows; ++site) {
+        const double x = sites(site, axes.x);
+        box.extend({encoding.schema().geographic() ? encoding.learned().unwrapped(x) : x,
+                    sites(site, axes.y)});
+    }
+    if (encoding.schema().geographic()) {
+        const double turn = 360 * std::floor((box.west + 180) / 360);
+        box.west -= turn;
+        box.east -= turn;
+    }
+    return box;
+}
+
+std::vector<Region> read_regions(const std::filesystem::path& file, const Encoding& encoding,
+                                 const std::string& name_property) {
+    plane_of(encoding.schema(), "a GeoJSON file");
+    const bool geographic = encoding.schema().geographic();
+    std::vector<Region> regions = read_geojson(file, geographic, name_property);
+    if (geographic) {
+        const Box sites = site_bounds(encoding);
+        for (Region& region : regions) {
+            turn_toward(region, (sites.west + sites.east) / 2);
+        }
+    }
+    return regions;
+}
+
+std::vector<double> parse_times(std::string_view text, const Encoding& encoding) {
+    std::vector<double> instants;
+    for (std::size_t start = 0; start <= text.size();) {
+        const std::size_t end = std::min(text.find(',', start), text.size());
+        const std::string_view item = table::trimmed(text.substr(start, end - start));
+        if (const std::size_t dots = item.find(".."); dots != std::string_view::npos) {
+            append_range(instants, item, dots, encoding);
+        } else {
+            instants.push_back(encoding.parse_instant(item));
+        }
+        start = end + 1;
+    }
+    std::sort(instants.begin(), instants.end());
+    const auto same_step = [&](double a, double b) {
+        return encoding.time_of(a) == encoding.time_of(b);
+    };
+    instants.erase(std::unique(instants.begin(), instants.end(), same_step), instants.end());
+    return instants;
+}
+
+std::vector<double> horizon_times(std::size_t steps, const Encoding& encoding) {
+    check_time_count(static_cast<double>(steps));
+    std::vector<double> instants(steps);
+    for (std::size_t step = 0; step < steps; ++step) {
+        instants[step] = encoding.instant_of(encoding.last_time() + static_cast<double>(step + 1));
+    }
+    return instants;
+}
+
+}  // namespace bnf::maps

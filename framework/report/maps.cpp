@@ -1,0 +1,228 @@
+// Maps of the observations, the median and the width of the interval.
+#include "maps/distance.hpp"
+#include "maps/points.hpp"
+#include "query/answers.hpp"
+#include "report/chapter.hpp"
+#include "table/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bnf::report {
+namespace {
+
+/// Predicted cells on the whole page, and observations at all its times.
+constexpr double map_values = 130'000;
+constexpr double map_observations = 12'000;
+
+/// In each of a few equal parts of the rows, the last of the times with most observations.
+std::vector<double> busiest_times(const Chapter& chapter, std::size_t parts) {
+    const std::vector<double>& time = chapter.observed.time;
+    std::vector<std::pair<std::size_t, std::size_t>> best(parts);  // rows, and the first of them
+    for (std::size_t first = 0, end = 0; first < time.size(); first = end) {
+        while (end < time.size() && time[end] == time[first]) {
+            ++end;
+        }
+        auto& part = best[first * parts / time.size()];
+        part = std::max(part, {end - first, first});
+    }
+    std::vector<double> instants;
+    for (const auto& [rows, first] : best) {
+        if (rows > 0) {
+            instants.push_back(chapter.dataset.instant(chapter.observed.line[first]));
+        }
+    }
+    return instants;
+}
+
+/// About `count` cells, square on the ground, over the sites and the outline.
+maps::Grid grid_for(const Chapter& chapter, maps::Box box, double count) {
+    const bool geographic = chapter.encoding.schema().geographic();
+    const bool outlined = !chapter.outline.polygons.empty();
+    if (outlined) {
+        const maps::Box outer = bounds(chapter.outline);
+        box.extend({outer.west, outer.south});
+        box.extend({outer.east, outer.north});
+    }
+    const double margin = std::max(box.width(), box.height()) / 40;
+    const double pole = geographic ? 90 : INFINITY;
+    box = {box.west - margin, std::max(box.south - margin, -pole), box.east + margin,
+           std::min(box.north + margin, pole)};
+    const double area = box.width() * box.height();
+    const double filled = outlined ? std::clamp(planar_area(chapter.outline) / area, 0.02, 1.0) : 1;
+    const double shrink = geographic ? std::cos(maps::radians((box.south + box.north) / 2)) : 1;
+    const double height = std::sqrt(area * filled * shrink / count);
+    const double rows = std::ceil(box.height() / height);
+    maps::Grid grid =
+        grid_over(box, box.width() / std::ceil(box.width() * shrink / height), box.height() / rows);
+    if (outlined) {
+        // The page clips the cells to the outline, so they must reach past it.
+        keep_inside(grid, chapter.outline);
+        grow(grid);
+    }
+    return grid;
+}
+
+/// Without the vertices that lie within `tolerance` of the last one kept.
+std::vector<Json> simplified(const maps::Region& outline, double tolerance, std::size_t& vertices) {
+    std::vector<Json> rings;
+    vertices = 0;
+    for (const maps::Polygon& polygon : outline.polygons) {
+        for (const maps::Ring& ring : polygon) {
+            std::vector<double> x;
+            std::vector<double> y;
+            for (const maps::Point point : ring) {
+                if (x.empty() || std::hypot(point.x - x.back(), point.y - y.back()) > tolerance) {
+                    x.push_back(point.x);
+                    y.push_back(point.y);
+                }
+            }
+            if (x.size() >= 3) {
+                rings.push_back(Json::object(
+                    {{"x", Json::numbers(x, tolerance)}, {"y", Json::numbers(y, tolerance)}}));
+                vertices += x.size();
+            }
+        }
+    }
+    return rings;
+}
+
+Json outline_of(const Chapter& chapter, double extent) {
+    for (double tolerance = extent / 1500;; tolerance *= 2) {
+        std::size_t vertices = 0;
+        const std::vector<Json> rings = simplified(chapter.outline, tolerance, vertices);
+        if (vertices <= chapter.budget(15'000, 500)) {
+            return Json::array(rings);
+        }
+    }
+}
+
+/// The observations within half a step of an instant.
+Json moment_at(Chapter& chapter, double instant, const maps::Box& box, std::size_t most) {
+    const Rows rows = chapter.observed.rows();
+    const maps::Axes axes = maps::plane_of(*rows.schema, "a map");
+    const auto row_at = [&](double offset) {
+        const double time = chapter.encoding.time_of(instant) + offset;
+        return static_cast<std::size_t>(std::ranges::lower_bound(rows.time, time) -
+                                        rows.time.begin());
+    };
+    const std::size_t first = row_at(-0.5);
+    const std::size_t count = row_at(0.5) - first;
+    const std::size_t shown = std::min(count, most);
+    std::vector<double> x(shown);
+    std::vector<double> y(shown);
+    std::vector<double> values(shown);
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < shown; ++k) {
+        const std::size_t row = first + k * count / shown;
+        x[k] = rows.space(row, axes.x);
+        x[k] -= rows.schema->geographic() ? 360 * std::floor((x[k] - box.west) / 360) : 0;
+        y[k] = rows.space(row, axes.y);
+        values[k] = rows.target[row];
+        if (shown <= 600) {
+            names.push_back(chapter.encoding.site_names()[rows.site[row]].substr(0, 60));
+        }
+    }
+    const std::string label = chapter.encoding.format_instant(instant);
+    if (shown < count) {
+        chapter.notes["maps"].push_back(fmt::format("{} shows {} of its {}.", label, shown,
+                                                    table::counted(count, "observation")));
+    }
+    const double resolution = std::max(box.width(), box.height()) / 2000;
+    return Json::object({{"label", label},
+                         {"x", Json::numbers(x, resolution)},
+                         {"y", Json::numbers(y, resolution)},
+                         {"value", chapter.values(values)},
+                         {"site", Json::texts(names)}});
+}
+
+Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps::Points& points) {
+    std::vector<Json> medians;
+    std::vector<Json> widths;
+    const std::size_t cells = points.locations();
+    for (std::size_t first = 0; first < points.size(); first += cells) {
+        Frame frame;
+        append_points(frame, fitted.encoding, points, first, cells);
+        inputs.fill(frame);
+        const Answers answers = answer(*fitted.model, frame.rows(), Query{});
+        std::vector<double> median(cells);
+        std::vector<double> width(cells);
+        for (std::size_t cell = 0; cell < cells; ++cell) {
+            const auto quantiles = answers.table().row(cell).last(3);
+            median[cell] = quantiles[1];
+            width[cell] = quantiles[2] - quantiles[0];
+        }
+        for (auto [layer, values] : {std::pair{&medians, &median}, {&widths, &width}}) {
+            // A map that is flat but for rounding error should be stored as flat.
+            const double floor = std::fmax(std::abs(values->front()) * 1e-7, 0);
+            layer->push_back(
+                Json::numbers(*values, std::max(2 * plotting_resolution(*values), floor)));
+        }
+    }
+    return Json::object({{"median", Json::array(medians)}, {"width", Json::array(widths)}});
+}
+
+}  // namespace
+
+void add_maps(Chapter& chapter) {
+    const Schema& schema = chapter.encoding.schema();
+    const std::optional<maps::Axes> axes = maps::axes_of(schema);
+    const maps::Box sites = axes ? maps::site_bounds(chapter.encoding) : maps::Box{};
+    if (!axes || (sites.width() == 0 && sites.height() == 0)) {
+        return;
+    }
+    maps::Points points{.instants = named_times(chapter.settings, chapter.encoding)};
+    if (points.instants.empty()) {
+        points.instants = busiest_times(chapter, std::min<std::size_t>(chapter.budget(8, 2), 4));
+    }
+    const std::vector<Entry*> entries = chapter.modelled();
+    const std::size_t affordable = chapter.budget(map_values) / points.instants.size() /
+                                   std::max<std::size_t>(entries.size(), 1);
+    const Value& wanted = chapter.settings["report"]["points"];
+    const std::size_t count = wanted.is_number() ? wanted.count() : chapter.budget(2000, 1000);
+    const maps::Grid& grid = points.grid.emplace(grid_for(
+        chapter, sites, static_cast<double>(std::clamp<std::size_t>(affordable, 16, count))));
+    const maps::Box box{grid.corner.x, grid.corner.y,
+                        grid.corner.x + grid.cell_width * static_cast<double>(grid.columns),
+                        grid.corner.y + grid.cell_height * static_cast<double>(grid.rows)};
+
+    std::vector<Json> moments;
+    moments.reserve(points.instants.size());
+    for (const double instant : points.instants) {
+        moments.push_back(moment_at(chapter, instant, box,
+                                    chapter.budget(map_observations) / points.instants.size()));
+    }
+    chapter.json.set(
+        "map",
+        Json::object(
+            {{"geographic", schema.geographic()},
+             {"axes", Json::texts(schema.geographic()
+                                      ? std::vector<std::string>{"Longitude", "Latitude"}
+                                      : std::vector{schema.space[axes->x], schema.space[axes->y]})},
+             {"box", Json::numbers(std::array{box.west, box.south, box.east, box.north})},
+             {"outline", outline_of(chapter, std::max(box.width(), box.height()))},
+             {"moments", Json::array(moments)},
+             {"grid", Json::object({{"columns", grid.columns},
+                                    {"rows", grid.rows},
+                                    {"cells", Json::numbers(std::vector<double>(
+                                                  grid.cells.begin(), grid.cells.end()))}})}}));
+    for (Entry* entry : entries) {
+        chapter.attempt("the maps of " + entry->name, [&] {
+            entry->json.set("maps",
+                            predicted_maps(entry->fitted.value(), entry->inputs.value(), points));
+        });
+    }
+    if (!entries.empty()) {
+        const bool has_inputs = !schema.exogenous.empty() || !chapter.observed.exposure.empty();
+        chapter.notes["maps"].push_back(fmt::format(
+            "Predicted at {} by the first fold's model{}. White dots mark the sites observed at "
+            "that time.{}",
+            table::counted(grid.cells.size(), "point"),
+            affordable < count ? ", fewer than asked for to keep this page small" : "",
+            has_inputs ? " Each point takes its other inputs from the nearest observation." : ""));
+    }
+}
+
+}  // namespace bnf::report

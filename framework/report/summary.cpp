@@ -1,0 +1,158 @@
+// The parts that need no data set: scores, settings and loss curves.
+#include "report/chapter.hpp"
+#include "report/run_files.hpp"
+#include "support/files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bnf::report {
+namespace {
+
+std::string run_title(const RunResult& result) {
+    return fmt::format(
+        "fold {}{}", result.fold,
+        result.label.name != result.label.group ? fmt::format(", seed {}", result.seed) : "");
+}
+
+Json score_of(const Entry& entry, const Metric& metric, const MetricSummary& summary, bool lowest,
+              bool with_runs) {
+    std::vector<Json> runs;
+    for (const RunResult& result : entry.results) {
+        if (with_runs && result.finished() && runs.size() < 20) {
+            runs.push_back(
+                Json::object({{"name", run_title(result)}, {"value", metric.of(result)}}));
+        }
+    }
+    Json score =
+        Json::object({{"mean", summary.mean}, {"sd", summary.sd}, {"runs", Json::array(runs)}});
+    if (metric.is_error) {
+        score.set("lowest", lowest);
+        score.set("amongBest", summary.among_best);
+        score.set("verdict", in_words(summary.verdict));
+        score.set("p", summary.p_adjusted);
+    }
+    if (metric.is_error && std::isfinite(summary.change)) {
+        score.set("change", Json::object({{"mean", summary.change},
+                                          {"min", summary.change_min},
+                                          {"max", summary.change_max}}));
+    }
+    return score;
+}
+
+/// The means of runs of consecutive steps, `points` of them at most.
+Json thinned_loss(std::span<const std::array<double, 2>> curve, std::size_t points) {
+    const std::size_t stride = (curve.size() + points - 1) / points;
+    std::vector<double> steps;
+    std::vector<double> losses;
+    for (std::size_t first = 0; first < curve.size(); first += stride) {
+        const auto part = curve.subspan(first, std::min(stride, curve.size() - first));
+        steps.push_back(part.back()[0]);
+        losses.push_back(0);
+        for (const auto& [step, loss] : part) {
+            losses.back() += loss / static_cast<double>(part.size());
+        }
+    }
+    return Json::object({{"step", Json::numbers(steps)},
+                         {"loss", Json::numbers(losses, plotting_resolution(losses))}});
+}
+
+}  // namespace
+
+void add_scores(Chapter& chapter) {
+    std::vector<GroupSummary> summaries;
+    std::vector<double> lowest(metrics().size(), INFINITY);
+    for (const Entry& entry : chapter.entries) {
+        if (entry.summary) {
+            const GroupSummary& summary = summaries.emplace_back(*entry.summary);
+            for (std::size_t m = 0; m < lowest.size(); ++m) {
+                lowest[m] = std::fmin(lowest[m], summary.metrics[m].mean);
+            }
+        }
+    }
+    const bool with_runs = chapter.entries.size() <= chapter.budget(100);
+    for (Entry& entry : chapter.entries) {
+        Json scores = Json::object();
+        for (std::size_t m = 0; entry.summary && m < lowest.size(); ++m) {
+            const MetricSummary& summary = entry.summary->metrics[m];
+            scores.set(metrics()[m].name, score_of(entry, metrics()[m], summary,
+                                                   summary.mean == lowest[m], with_runs));
+        }
+        std::vector<std::string> failures;
+        for (const RunResult& result : entry.results) {
+            if (!result.finished() && failures.size() < (with_runs ? 5 : 1)) {
+                failures.push_back(run_title(result) +
+                                   ", failed: " + result.failure.substr(0, 600));
+            }
+        }
+        const Label& label = entry.results.front().label;
+        entry.json.set("name", entry.name);
+        entry.json.set("reference",
+                       label.reference.empty() ? Json() : Json(short_name(label.reference, label)));
+        entry.json.set("runs", entry.results.size());
+        entry.json.set("finished", entry.summary ? entry.summary->runs : 0);
+        entry.json.set("failures", Json::texts(failures));
+        entry.json.set("scores", scores);
+    }
+    if (const std::string tests = describe_tests(summaries); !tests.empty()) {
+        chapter.notes["scores"].push_back(tests);
+    }
+}
+
+void add_settings(Chapter& chapter) {
+    std::size_t bytes = 0;
+    for (Entry& entry : chapter.entries) {
+        if (bytes > chapter.budget(500'000)) {
+            chapter.notes["settings"].emplace_back(
+                "To keep this page small, only the first variants are listed.");
+            return;
+        }
+        chapter.attempt("the settings of " + entry.name, [&] {
+            const std::string text =
+                read_file(chapter.folder_of(entry.results.front()) / "resolved.yaml", 200'000);
+            entry.json.set("settings", text);
+            bytes += text.size();
+        });
+    }
+}
+
+void add_losses(Chapter& chapter) {
+    const std::size_t variants = std::min(chapter.entries.size(), chapter.budget(200));
+    const std::size_t points = chapter.budget(30'000) / variants;
+    const std::size_t most_members = std::clamp<std::size_t>(points / 50, 1, 16);
+    bool thinned = variants < chapter.entries.size();
+    for (Entry& entry : std::span(chapter.entries).first(variants)) {
+        const auto run = std::ranges::find_if(entry.results, &RunResult::finished);
+        if (run == entry.results.end()) {
+            continue;
+        }
+        chapter.attempt("the loss of " + entry.name, [&] {
+            const std::vector<double> cells =
+                read_last_columns(chapter.folder_of(*run) / "loss.csv", 3);
+            std::map<double, std::vector<std::array<double, 2>>> curves;
+            for (std::size_t at = 0; at < cells.size(); at += 3) {
+                curves[cells[at]].push_back({cells[at + 1], cells[at + 2]});
+            }
+            std::vector<Json> members;
+            for (const auto& [member, curve] : curves) {
+                if (members.size() < most_members && curve.size() > 1) {
+                    members.push_back(thinned_loss(
+                        curve, std::clamp<std::size_t>(points / most_members, 20, 200)));
+                }
+            }
+            if (!members.empty()) {
+                entry.json.set("loss", Json::array(members));
+            }
+            thinned = thinned || curves.size() > most_members;
+        });
+    }
+    if (thinned) {
+        chapter.notes["loss"].push_back(fmt::format(
+            "To keep this page small, it shows up to {} members each, of up to {} variants.",
+            most_members, variants));
+    }
+}
+
+}  // namespace bnf::report
