@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <cctype>
+
 namespace bnf::authoring {
 namespace {
 

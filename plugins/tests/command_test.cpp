@@ -3,6 +3,8 @@
 #include "testing/catch.hpp"
 #include "testing/shell.hpp"
 
+#include <fmt/core.h>
+
 namespace bnf::testing {
 
 TEST_CASE("docs/plugins.md is current") {
@@ -26,9 +28,9 @@ TEST_CASE("plugins are listed and described from their declarations") {
 TEST_CASE("a scaffold is named throughout, and is short") {
     const Scratch scratch;
     for (const std::string kind : {"likelihood", "activation", "covariate", "inference", "model"}) {
-        REQUIRE(scratch.run("bnf plugins new " + kind + " own_" + kind).status == 0);
+        REQUIRE(scratch.run(fmt::format("bnf plugins new {0} own_{0}", kind)).status == 0);
         for (const std::string file : {"CMakeLists.txt", "experiment.yaml", "README.md"}) {
-            check_contains(scratch.read("own_" + kind + "/" += file), "own_" + kind);
+            check_contains(scratch.read(fmt::format("own_{}/{}", kind, file)), "own_" + kind);
         }
     }
     CHECK(scratch.run("grep -rlE 'my_plugin|@[A-Z]+@' .").out.empty());
