@@ -21,6 +21,7 @@ void require_same(const Numbers& first, const Numbers& second, std::string_view 
 }
 
 void check_determinism(const Subject& subject, const MakeSpecimen& make) {
+    const std::size_t usual = threads();
     set_threads(1);
     const auto first = make(subject, nullptr);
     const Numbers expected = first->answers(0);
@@ -28,7 +29,7 @@ void check_determinism(const Subject& subject, const MakeSpecimen& make) {
     require_same(expected, first->answers(0), "asked the same again");
     set_threads(3);
     const Numbers again = make(subject, nullptr)->answers(0);
-    set_threads(0);
+    set_threads(usual);
     require_same(expected, again, "made again with the same seed, on 3 threads and not 1");
 }
 

@@ -82,13 +82,15 @@ TEST_CASE("every plugin that ships with bnf passes") {
     // Models that would train for seconds are made small.
     const std::map<std::string, std::string> flags{
         {"field", "--set width=8 --set 'inference={type: map, members: 2, steps: 50}'"},
+        {"auto", "--set try_field=false --set try_transforms=false"},
         {"gboost", "--set trees=10"},
         {"kriging", "--set trials=100"},
         {"nbeats", "--set steps=20 --set width=8"},
     };
     for (const auto& [name, library] : registry().plugins()) {
-        const Outcome outcome = Scratch().run("bnf plugins check '" + library.file.string() + "' " +
-                                              (flags.contains(name) ? flags.at(name) : ""));
+        const Outcome outcome = Scratch().run(
+            "OMP_WAIT_POLICY=passive bnf plugins check --threads 1 '" + library.file.string() +
+            "' " + (flags.contains(name) ? flags.at(name) : ""));
         INFO(name << ":\n" << outcome.out << outcome.err);
         CHECK(outcome.status == 0);
     }

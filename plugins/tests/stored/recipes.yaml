@@ -18,6 +18,8 @@ variants:
   field-sqrt: {model.transform: sqrt}
   field-log: {model.transform: log1p}
   field-power: {model.transform: power}
+  field-latent-grid: {model.covariates: [linear, {type: latent_grid, features: 1, levels: 2}]}
+  field-residual: {model.residual: kriging}
   student-t: {model.likelihood: {type: student_t, lower: 0, varying: true}}
   lognormal: {model.likelihood: lognormal}
   gamma: {model.likelihood: gamma}
