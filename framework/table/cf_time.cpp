@@ -127,8 +127,10 @@ double CfTime::seconds(double count) const {
         if (month < 12 || month >= 12 * 10'000) {
             throw out_of_range();
         }
+        const int day =
+            start_.day + int(30 * (count * unit_months_ - std::floor(count * unit_months_)));
         time = {month / 12, month % 12 + 1,
-                std::min(start_.day, days_in_month(month / 12, month % 12 + 1)), start_.clock};
+                std::min(day, days_in_month(month / 12, month % 12 + 1)), start_.clock};
     } else if (year_days_ > 0) {
         time = in_model_calendar(std::exchange(elapsed, 0));
         if (time.year >= 1 && time.day > days_in_month(time.year, time.month)) {

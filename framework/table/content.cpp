@@ -1,6 +1,7 @@
 #include "table/content.hpp"
 
 #include "support/log.hpp"
+#include "table/limits.hpp"
 #include "table/text.hpp"
 #include "table/time_parts.hpp"
 
@@ -11,9 +12,6 @@
 
 namespace bnf::table {
 namespace {
-
-/// Squares and sums of larger numbers overflow.
-constexpr double largest_magnitude = 1e100;
 
 /// Gives each of `count` items its place among the distinct ones.
 std::vector<std::uint32_t> dense_ranks(std::size_t count,
@@ -156,7 +154,7 @@ Numbers Content::numbers_of(std::size_t column, std::string_view cure) const {
         if (!missing.has(*value)) {
             numbers.values[code] = *value;
         }
-        if (std::abs(numbers.values[code]) > largest_magnitude) {
+        if (std::abs(numbers.values[code]) > magnitude_limit) {
             refuse(column, code,
                    "is too large to compute with; rescale the column, or list it in data.missing");
         }

@@ -1,6 +1,7 @@
 #include "table/csv_reader.hpp"
 
 #include "support/log.hpp"
+#include "table/dates.hpp"
 #include "table/dialect.hpp"
 #include "table/limits.hpp"
 #include "table/numbers.hpp"
@@ -112,6 +113,7 @@ private:
             refuse(record_.line,
                    "the header has no names; " + settings_.advice("header_line", "N"));
         }
+        time_column_ = find_column(header_, settings_.time[0], name_);
         if (dialect_.header_line > 1) {
             tell(log::note, dialect_.header_line,
                  "taken as the header; the lines above are left out");
@@ -144,7 +146,21 @@ private:
         const std::string_view first = record_.cells[0];
         const bool alone = header_.size() > 1 && record_.extent() == 1;
         const bool prose = record_.cells.size() != header_.size() && has_no_value();
-        return !first.empty() && !is_digit(first[0]) && (alone || prose);
+        return (alone || prose) && !first.empty() && !is_digit(first[0]) && !is_number(first) &&
+               !parse_stamp(first);
+    }
+
+    /// A spreadsheet's last row, which has sums and no time.
+    bool is_total() const {
+        if (!time_column_ || *time_column_ >= record_.cells.size()) {
+            return false;
+        }
+        const std::string_view time = record_.cells[*time_column_];
+        return std::none_of(time.begin(), time.end(), is_digit) &&
+               std::any_of(record_.cells.begin(), record_.cells.end(), [](std::string_view cell) {
+                   return is_one_of(name_key(cell),
+                                    {"total", "totals", "total:", "grandtotal", "sum"});
+               });
     }
 
     /// Between runs of spaces, "2020-01-31 12:00" comes apart.
@@ -198,12 +214,14 @@ private:
                 tell(log::note, record_.line, "left out as a row of units");
                 continue;
             }
-            if (is_footnote()) {
+            if (is_footnote() || is_total()) {
                 footnote = footnote == 0 ? record_.line : footnote;
                 continue;
             }
             if (footnote != 0) {
-                refuse(footnote, "text among the rows; remove the line, or start it with '# '");
+                refuse(
+                    footnote,
+                    "text among the rows, or a subtotal; remove the line, or start it with '# '");
             }
             if (dialect_.delimiter == ' ') {
                 rejoin_clock();
@@ -218,7 +236,7 @@ private:
             return true;
         }
         if (footnote != 0) {
-            tell(log::warn, footnote, "left out as a note below the table");
+            tell(log::warn, footnote, "left out as a note or a total below the table");
         }
         return false;
     }
@@ -233,6 +251,7 @@ private:
     std::deque<std::string> changed_;  ///< owns the cells of `record_` that differ from the file's
     std::vector<std::string> header_;
     std::size_t header_width_ = 0;  ///< with any empty cells at its end
+    std::optional<std::size_t> time_column_;
     std::size_t rows_ = 0;
     bool told_code_page_ = false;
     bool told_hash_ = false;

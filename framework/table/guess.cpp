@@ -180,21 +180,34 @@ private:
         return groups.entries() < table_.size();  // otherwise nothing was put to the test
     }
 
-    Indices time_parts_from(TimePart first) const {
-        Indices parts;
-        for (auto part = std::size_t(first); part < time_part_count; ++part) {
-            const Indices named = left_where(
-                [&](std::size_t c) { return time_part_named(table_.header[c]) == TimePart(part); });
-            // `min` is a minute only after an hour.
-            const bool follows =
-                TimePart(part) <= TimePart::hour ||
-                (!parts.empty() &&
-                 time_part_named(table_.header[parts.back()]) == TimePart(part - 1) &&
-                 profiles_[parts.back()].numeric());
-            parts.insert(parts.end(), named.size() == 1 && follows ? 1 : 0,
-                         named.empty() ? 0 : named[0]);
+    /// The columns of the first of some lists of parts that the table has in full.
+    Indices first_complete(std::initializer_list<std::vector<TimePart>> lists) const {
+        for (const std::vector<TimePart>& parts : lists) {
+            Indices columns;
+            for (const TimePart part : parts) {
+                const Indices named = left_where([&](std::size_t c) {
+                    return time_part_named(table_.header[c]) == part && !profiles_[c].dated();
+                });
+                columns.insert(columns.end(), named.begin(), named.end());
+            }
+            if (columns.size() == parts.size()) {
+                return columns;
+            }
         }
-        return parts;
+        return {};
+    }
+
+    Indices with_clock_parts(Indices columns) const {
+        using enum TimePart;
+        for (const std::size_t c :
+             first_complete({{hour, minute, second}, {hour, minute}, {hour}})) {
+            const bool whole_clock = !profiles_[c].numeric();
+            columns.insert(columns.end(), c == columns[0] ? 0 : 1, c);
+            if (whole_clock) {
+                break;
+            }
+        }
+        return columns;
     }
 
     void guess_time() {
@@ -202,10 +215,16 @@ private:
         Indices dates = left_where([&](std::size_t c) { return profiles_[c].dated(); });
         dates = preferring(preferring(dates, timely),
                            [&](std::size_t c) { return table_.columns[c].entries() > 1; });
-        const Indices parts = time_parts_from(TimePart::year);
-        if (dates.empty() && parts.size() > 1 &&
-            time_part_named(table_.header[parts[0]]) == TimePart::year) {
-            return choose_columns("time", parts, "the parts of a date, by their names");
+        using enum TimePart;
+        const Indices parts = first_complete({{year, month, day},
+                                              {year, day_of_year},
+                                              {year, week},
+                                              {year, month},
+                                              {year, day},
+                                              {year, quarter}});
+        if (dates.empty() && !parts.empty()) {
+            return choose_columns("time", with_clock_parts(parts),
+                                  "the parts of a date, by their names");
         }
         const bool numeric = dates.empty();
         if (numeric) {
@@ -223,9 +242,7 @@ private:
         }
         const std::string_view example = table_.columns[dates[0]][0];
         if (!profiles_[dates[0]].has_clock && (!numeric || example.size() == 8)) {
-            const Indices clock = time_parts_from(TimePart::hour);
-            std::copy_if(clock.begin(), clock.end(), std::back_inserter(dates),
-                         [first = dates[0]](std::size_t c) { return c != first; });
+            dates = with_clock_parts(dates);
         }
         choose_columns("time", dates,
                        fmt::format("{} such as {}", numeric ? "by its name, with values" : "dates",

@@ -10,6 +10,9 @@ constexpr std::size_t column_limit = 50'000;
 constexpr std::size_t header_line_limit = 1000;  // how far down the header is looked for
 constexpr std::size_t cell_limit = 500'000'000;  // held in memory at once
 
+/// Sums of the squares of larger numbers overflow.
+constexpr double magnitude_limit = 1e100;
+
 /// Tables of measurements shrink about tenfold in gzip. Past `ratio_checked_from` bytes, a file
 /// that has grown by more than the limit is one row repeated, or worse.
 constexpr std::size_t packing_ratio_limit = 200;

@@ -49,12 +49,59 @@ void warn_of_codes(const Content& content, const Numbers& numbers, std::size_t c
     }
 }
 
+/// `Clay` beside `clay` is more often a slip than a second level.
+void warn_of_lookalikes(const Table& table, std::size_t column) {
+    constexpr std::size_t most_compared = 100'000;
+    const Column& labels = table.columns[column];
+    std::map<std::string, std::size_t> seen;
+    for (std::size_t code = 0; code < std::min(labels.entries(), most_compared); ++code) {
+        const auto [first, fresh] = seen.emplace(label_key(labels.entry(code)), code);
+        if (!fresh && labels.entry(code) != labels.entry(first->second) &&
+            !is_missing_word(labels.entry(code))) {
+            log::warn(
+                fmt::format("{}: {} is spelt unlike {} on {} {}, so they are kept apart; if they "
+                            "are the same, spell them alike",
+                            table.place(labels.first_row(code), column), shown(labels.entry(code)),
+                            shown(labels.entry(first->second)), table.line_word,
+                            table.lines[labels.first_row(first->second)]));
+            return;
+        }
+    }
+}
+
+/// Dates that a program has left as its own count would lose their seasons without a word.
+void warn_of_serial_dates(const Content& content) {
+    const std::size_t column = content.roles.time[0];
+    if (content.format.time.dated() || !content.settings.time_format.empty()) {
+        return;
+    }
+    const auto [low, high] =
+        std::minmax_element(content.instant.values.begin(), content.instant.values.end());
+    const bool excel = *low > 10'000 && *high < 60'000;
+    if (excel || (*low > 1e8 && *high < 5e9)) {
+        log::warn(
+            fmt::format("{}: {} is read as a plain number; if it is a date as {} counts them, {} "
+                        "(or number, to confirm)",
+                        content.table.place(0, column), shown(content.table.columns[column][0]),
+                        excel ? "a spreadsheet" : "Unix",
+                        content.settings.advice("time_format", excel ? "excel" : "unix")));
+    }
+}
+
 void warn_of_slips(const Content& content) {
     const Settings& settings = content.settings;
     warn_of_codes(content, content.target, content.roles.target.value_or(0));
     for (std::size_t k = 0; k < content.exogenous.size(); ++k) {
-        warn_of_codes(content, content.exogenous[k], content.roles.exogenous[k]);
+        if (content.format.categorical[k]) {
+            warn_of_lookalikes(content.table, content.roles.exogenous[k]);
+        } else {
+            warn_of_codes(content, content.exogenous[k], content.roles.exogenous[k]);
+        }
     }
+    if (content.roles.site) {
+        warn_of_lookalikes(content.table, *content.roles.site);
+    }
+    warn_of_serial_dates(content);
     for (std::size_t axis = 0; axis < content.space.size() && !settings.geographic(); ++axis) {
         warn_of_codes(content, content.space[axis], content.roles.space[axis]);
     }

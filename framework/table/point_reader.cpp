@@ -20,9 +20,10 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
     const Settings trained = Settings(data).for_other_file();
     Value keys = trained.given;
     for (const char* key :
-         {"delimiter", "header_line", "encoding", "decimal", "date_order", "layout", "sites"}) {
-        keys.erase(key);
+         {"delimiter", "header_line", "encoding", "decimal", "date_order", "layout"}) {
+        keys.set(key, "auto");
     }
+    keys.set("sites", {}).set("categorical", Value::list());
     for (const std::string& key : overrides.keys()) {
         if (is_one_of(key, {"path", "frequency", "categorical", "coordinates"})) {
             overrides[key].refuse(fmt::format(
@@ -30,7 +31,7 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
         }
         keys.set(key, overrides[key]);
     }
-    keys.erase("categorical");
+
     Settings settings(keys);
     const Schema& schema = learned.schema;
     if (settings.space.size() != schema.space.size() ||

@@ -16,16 +16,6 @@ namespace {
 
 constexpr std::size_t shared_name = SIZE_MAX;
 
-/// R reads a column named 007 as X007, and pandas writes a code 7 as 7.0.
-std::string loose_key(std::string_view name) {
-    std::string_view digits = name.substr(name.starts_with('X') ? 1 : 0);
-    digits.remove_suffix(digits.ends_with(".0") ? 2 : 0);
-    if (!all_digits(digits)) {
-        return name_key(name);
-    }
-    return std::string(digits.substr(std::min(digits.find_first_not_of('0'), digits.size())));
-}
-
 std::size_t code_column(const Table& sites, const Table& data, const Settings& settings) {
     const auto data_site =
         settings.site.empty() ? std::nullopt : find_column(data.header, settings.site, data.source);
@@ -36,7 +26,7 @@ std::size_t code_column(const Table& sites, const Table& data, const Settings& s
     // The codes in use are the names of a wide table's columns, or a long table's cells.
     std::set<std::string> names;
     for (const std::string& name : data.header) {
-        names.insert(loose_key(name));
+        names.insert(label_key(name));
     }
     std::size_t best = 0;
     std::size_t most = 0;
@@ -49,12 +39,12 @@ std::size_t code_column(const Table& sites, const Table& data, const Settings& s
         const auto twin =
             data_site ? data_site : find_column(data.header, sites.header[c], data.source);
         for (std::size_t code = 0; twin && code < data.columns[*twin].entries(); ++code) {
-            used.insert(loose_key(data.columns[*twin].entry(code)));
+            used.insert(label_key(data.columns[*twin].entry(code)));
         }
         std::size_t found = 0;
         for (std::size_t code = 0; code < sites.columns[c].entries(); ++code) {
             const std::string_view cell = sites.columns[c].entry(code);
-            found += cell.empty() ? 0 : used.count(loose_key(cell));
+            found += cell.empty() ? 0 : used.count(label_key(cell));
         }
         best = found > most ? c : best;
         most = std::max(most, found);
@@ -224,7 +214,7 @@ void join_sites(Table& table, std::size_t site_column, const SiteList& sites,
 NameIndex::NameIndex(const std::vector<std::string>& names) {
     for (std::size_t i = 0; i < names.size(); ++i) {
         exact_.emplace(names[i], i);
-        const auto [place, fresh] = loose_.emplace(loose_key(names[i]), i);
+        const auto [place, fresh] = loose_.emplace(label_key(names[i]), i);
         place->second = fresh ? i : shared_name;
     }
 }
@@ -238,7 +228,7 @@ std::optional<std::size_t> NameIndex::loose(std::string_view name) const {
     if (const auto found = exact(name); found || name.empty()) {
         return found;
     }
-    const auto found = loose_.find(loose_key(name));
+    const auto found = loose_.find(label_key(name));
     return found == loose_.end() || found->second == shared_name ? std::nullopt
                                                                  : std::optional(found->second);
 }

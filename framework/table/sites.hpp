@@ -15,7 +15,7 @@ public:
     explicit NameIndex(const std::vector<std::string>& names);
 
     std::optional<std::size_t> exact(std::string_view name) const;
-    /// Or else the one name that differs only in case, spacing or leading zeros.
+    /// Or else the one name that differs only in case, accents, spacing or leading zeros.
     std::optional<std::size_t> loose(std::string_view name) const;
 
 private:

@@ -12,6 +12,37 @@ bool has_word(std::string_view name, std::initializer_list<std::string_view> wan
                        [&](const std::string& word) { return is_one_of(word, wanted); });
 }
 
+/// Lower case, without accents, and with plain spaces and ASCII for their wide forms. An accent may
+/// be part of its letter or follow it, as macOS writes it.
+std::string folded(std::string_view text) {
+    // The base letters of U+00C0 to U+017F; ? for a letter that has none.
+    constexpr std::string_view bases =
+        "aaaaaa?ceeeeiiii?nooooo??uuuuy??aaaaaa?ceeeeiiii?nooooo??uuuuy?y"
+        "aaaaaaccccccccdd??eeeeeeeeeegggggggghh??iiiiiiiii???jjkk?llllll?"
+        "???nnnnnn???oooooo??rrrrrrsssssssstttt??uuuuuuuuuuuuwwyyyzzzzzz?";
+    const std::string lower = lowered(text);
+    std::string plain;
+    for (std::size_t at = 0; at < lower.size();) {
+        const auto lead = static_cast<unsigned char>(lower[at]);
+        const std::string_view letter = std::string_view(lower).substr(at, lead >= 0xE0   ? 3
+                                                                           : lead >= 0xC0 ? 2
+                                                                                          : 1);
+        at += letter.size();
+        unsigned code = lead & (letter.size() == 1 ? 0xFFU : 0xFFU >> (letter.size() + 1));
+        for (const char next : letter.substr(1)) {
+            code = code << 6 | (next & 0x3F);
+        }
+        if (letter.size() == 2 && code >= 0xC0 && code < 0x180 && bases[code - 0xC0] != '?') {
+            plain += bases[code - 0xC0];
+        } else if (code > 0xFF00 && code < 0xFF5F) {
+            plain += lowered(std::string(1, static_cast<char>(code - 0xFEE0)));
+        } else if (lead != 0xCC && letter != "\u200B") {
+            plain += letter == "\u00A0" ? " " : letter;
+        }
+    }
+    return plain;
+}
+
 }  // namespace
 
 bool all_digits(std::string_view text) {
@@ -52,10 +83,7 @@ std::string lowered(std::string_view text) {
 }
 
 std::string name_key(std::string_view name) {
-    std::string key = lowered(trimmed(name));
-    for (std::size_t at = 0; (at = key.find("\u00A0", at)) != std::string::npos;) {
-        key.replace(at, 2, " ");
-    }
+    const std::string key = folded(trimmed(name));
     // Marks between digits stay: pm2.5 is not pm25.
     std::string kept;
     for (std::size_t at = 0; at < key.size(); ++at) {
@@ -67,6 +95,29 @@ std::string name_key(std::string_view name) {
         }
     }
     return kept;
+}
+
+std::string label_key(std::string_view label) {
+    // R reads a column named 007 as X007, and pandas writes a code 7 as 7.0.
+    std::string_view digits = label.substr(label.starts_with('X') ? 1 : 0);
+    digits.remove_suffix(digits.ends_with(".0") ? 2 : 0);
+    if (all_digits(digits)) {
+        return std::string(
+            digits.substr(std::min(digits.find_first_not_of('0'), digits.size() - 1)));
+    }
+    // A hyphen may be a sign, as in A- or 12_-3, unless it joins two words.
+    const std::string text = folded(label);
+    std::string key;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const bool joins =
+            text[at] == '-' && at > 0 && is_letter(text[at - 1]) && is_letter(text[at + 1]);
+        const bool gap = joins || text[at] == ' ' || text[at] == '_' ||
+                         (text[at] == '.' && !is_digit(text[at + 1]));
+        if (!gap || !key.ends_with(' ')) {
+            key += gap ? ' ' : text[at];
+        }
+    }
+    return std::string(trimmed(key));
 }
 
 std::vector<std::string> words_of(std::string_view name) {

@@ -29,6 +29,9 @@ std::string lowered(std::string_view text);
 /// What is compared when names are matched: `Wind Speed`, `wind_speed` and `wind.speed` agree.
 std::string name_key(std::string_view name);
 
+/// The same for site codes and categories, which also lose leading zeros in spreadsheets.
+std::string label_key(std::string_view label);
+
 /// The lower-case words of a name: `decimalLatitude (deg)` has decimal, latitude and deg.
 std::vector<std::string> words_of(std::string_view name);
 

@@ -1,6 +1,7 @@
 #include "table/time_column.hpp"
 
 #include "support/log.hpp"
+#include "table/limits.hpp"
 #include "table/text.hpp"
 #include "table/time_zone.hpp"
 
@@ -47,7 +48,8 @@ struct InstantReader {
     std::string about(std::string_view problem) const {
         const Column& cells = table.columns[column];
         return fmt::format("{}: {} {}", table.place(cells.first_row(code), column),
-                           shown(cells.entry(code)), problem);
+                           cells.entry(code).empty() ? "an empty cell" : shown(cells.entry(code)),
+                           problem);
     }
 
     double from_local(double local, bool has_clock) {
@@ -70,7 +72,13 @@ struct InstantReader {
     double from_number(std::string_view cell) {
         const std::optional<double> number = parse_plain_number(cell);
         if (!number) {
-            throw InputError(about("is not a number, as the other times are"));
+            throw InputError(about(settings.points && !format.epoch
+                                       ? "is not a number, as the model's times are; if they stand "
+                                         "for dates, fit again with data.time_format"
+                                       : "is not a number, as the other times are"));
+        }
+        if (std::abs(*number) > magnitude_limit) {
+            throw InputError(about("is too large to compute with; rescale the column"));
         }
         if (!format.epoch) {
             return *number;

@@ -47,8 +47,8 @@ struct PartCells {
 
     std::string date() {
         const std::string_view year = number(TimePart::year, "");
-        if (year.size() != 4) {  // a whole date, in a column of any name
-            return std::string(year.empty() ? (*this)[TimePart::date] : year);
+        if (year.empty() || !(*this)[TimePart::date].empty()) {
+            return std::string((*this)[TimePart::date]);
         }
         if (const auto week = number(TimePart::week, ""); !week.empty()) {
             return fmt::format("{}-W{:0>2}-{}", year, week, number(TimePart::day, "1"));
@@ -117,10 +117,24 @@ std::optional<TimePart> time_part_named(std::string_view name) {
 Table join_time_parts(const Table& table, const std::vector<std::size_t>& columns,
                       const std::vector<std::string>& names) {
     std::vector<TimePart> parts = parts_named(names);
-    // An unrecognised name after a whole date is the time of day, not the month.
-    if (table.size() > 0 && parts[0] == TimePart::year && !time_part_named(names[1]) &&
-        table.columns[columns[0]][0].size() > 6 && parts.size() == 2) {
-        parts[1] = TimePart::hour;
+    // A first column of whole dates may have any name, and the time of day follows it.
+    if (table.size() > 0 && table.columns[columns[0]][0].size() > 6 && parts[0] <= TimePart::day) {
+        parts[0] = TimePart::date;
+        parts[1] = parts.size() == 2 && !time_part_named(names[1]) ? TimePart::hour : parts[1];
+    }
+    const auto has = [&](TimePart part) {
+        return std::count(parts.begin(), parts.end(), part) > 0;
+    };
+    const auto days_or_longer = std::count_if(parts.begin(), parts.end(),
+                                              [](TimePart part) { return part <= TimePart::day; });
+    const int periods = int(has(TimePart::quarter)) + int(has(TimePart::month)) +
+                        int(has(TimePart::week)) + int(has(TimePart::day_of_year));
+    if ((has(TimePart::date) && days_or_longer > 1) || periods > 1 ||
+        (has(TimePart::minute) && !has(TimePart::hour))) {
+        throw InputError(
+            table.source +
+            ": the parts of data.time overlap or leave a gap; list a date, or a year with "
+            "one of quarter, month, week and doy, and then day, hour, minute, second");
     }
     Table joined;
     joined.source = table.source;
@@ -141,10 +155,7 @@ Table join_time_parts(const Table& table, const std::vector<std::size_t>& column
         }
         const std::string clock = cells.clock();
         const std::string date = cells.date();
-        const bool lost =
-            (date.find_first_of("-/. ") == std::string::npos && date.size() != 8) ||
-            (cells.number(TimePart::year, "2000").size() != 4 && !cells[TimePart::month].empty());
-        if (lost) {
+        if (cells[TimePart::date].empty() && cells.number(TimePart::year, "").size() != 4) {
             throw InputError(
                 table.place(row) +
                 ": the parts of data.time need a year of four digits, or a whole date");

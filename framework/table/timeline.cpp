@@ -1,6 +1,7 @@
 #include "table/timeline.hpp"
 
 #include "table/dates.hpp"
+#include "table/limits.hpp"
 #include "table/numbers.hpp"
 #include "table/text.hpp"
 
@@ -112,7 +113,7 @@ Step infer_step(std::span<const double> instants, std::span<const double> local,
     }
     if (!dated) {
         const double gap = common_gap(instants, gaps);
-        return {.number = gap > 0 && std::isfinite(gap) ? gap : 1};
+        return {.number = gap > 1 / magnitude_limit ? gap : 1};
     }
     if (const int months = months_between(local)) {
         return {.months = months};
@@ -137,7 +138,7 @@ std::optional<Step> parse_step(std::string_view text) {
     if (text.empty()) {
         return std::nullopt;
     }
-    if (const auto number = parse_plain_number(text); number && *number > 0) {
+    if (const auto number = parse_plain_number(text); number && *number > 1 / magnitude_limit) {
         return Step{.number = *number};
     }
     const std::size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
@@ -170,7 +171,8 @@ Timeline::Timeline(std::span<const double> instants, bool dated, std::optional<S
                                   [](double time) { return is_month_end(civil_time(time)); });
     }
     regular_ = std::all_of(instants.begin(), instants.end(),
-                           [&](double instant) { return is_whole(time_of(instant)); });
+                           [&](double instant) { return is_whole(time_of(instant)); }) &&
+               (instants.size() == 1 || time_of(instants.back()) > 0);
 }
 
 Timeline Timeline::load(Reader& in) {
@@ -209,17 +211,21 @@ double Timeline::months_of(double local) const {
     return place == (month_ends_ ? period - 1 : 0) ? month - month % period : month;
 }
 
+double Timeline::tidied(double steps) const {
+    return regular_ ? snapped(steps) : steps;
+}
+
 double Timeline::clock_of(double instant) const {
     const double local = zone_.local(instant);
     if (step_.months > 0) {
-        return snapped((months_of(local) - months_of(origin())) / step_.months);
+        return tidied((months_of(local) - months_of(origin())) / step_.months);
     }
-    return snapped((local - origin()) / (step_.seconds + step_.number));
+    return tidied((local - origin()) / (step_.seconds + step_.number));
 }
 
 double Timeline::time_of(double instant) const {
     return counts_days() ? clock_of(instant)
-                         : snapped((instant - first_) / (step_.seconds + step_.number));
+                         : tidied((instant - first_) / (step_.seconds + step_.number));
 }
 
 double Timeline::instant_of(double time) const {

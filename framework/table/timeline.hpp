@@ -50,6 +50,7 @@ public:
 private:
     double months_of(double local) const;
     bool counts_days() const;
+    double tidied(double steps) const;
 
     Step step_{.number = 1};
     TimeZone zone_;

@@ -140,6 +140,23 @@ TEST_CASE("missing values are skipped and counted, and likely codes are pointed 
     check_says(gaps.said, {"line 3, column 'e'", "skipping 1 row"});
 }
 
+TEST_CASE("likely slips draw a warning, and their lookalikes do not") {
+    const auto said = [](const std::string& rows) {
+        Reading reading("time: t, target: v, site: s");
+        reading.train("t,s,v\n" + rows);
+        return reading.said;
+    };
+    for (const std::string twin : {"cafe\u0301", "Café", "café.", "ｃａｆｅ"}) {
+        check_says(said("1,café,1\n2," + twin + ",2\n"), {"line 3", "on line 2", "kept apart"});
+    }
+    check_says(said("43831,a,1\n"), {"data.time_format: excel"});
+    check_says(said("1,a,1\n,Total,1\n"), {"line 3", "total", "1 row read"});
+    CHECK(said("1,A,1\n1,A-,1\n1,1_-1,1\n1,1_1,1\n1,Total,1\n").find("warning") ==
+          std::string::npos);
+    CHECK(Reading().train("t,v\nJan 2020,1\nFeb 2020,\nMar 2020,2\nApr 2020,3\n") ==
+          "0 #0 1\n2 #0 2\n3 #0 3\n");
+}
+
 TEST_CASE("exogenous columns are numbers or categories") {
     Reading reading(
         "time: t, target: v, exogenous: [soil, zone, height], categorical: zone, exposure: n");
@@ -220,7 +237,8 @@ TEST_CASE("points are surveyed to their end, and settle their own ambiguities") 
     CHECK(reading.predict("when,lat,lon\n2020-01-13,46,8.5\n", "time: when") == "0 #1 46 8.5\n");
     check_says(refusal([&] { reading.predict("site,date\n007,43831\n"); }),
                {"--set data.time_format=excel"});
-    check_says(refusal([&] { reading.predict("site,date\nZurich,2020-01-13\n"); }),
+    CHECK(reading.predict("site,date\nZU\u0308RICH,2020-01-13\n") == "0 #1 46 8.5\n");
+    check_says(refusal([&] { reading.predict("site,date\nZuerich,2020-01-13\n"); }),
                {"line 2", "did you mean 'Zürich'"});
 
     // What was stated for the training file does not override what the points show.

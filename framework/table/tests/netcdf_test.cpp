@@ -52,7 +52,8 @@ TEST_CASE("a NetCDF grid gives the frame of the same values as text") {
         CHECK(reading.predict(reading.folder.read("grid.nc"), "", 3) ==
               "0 #1 10.1 179\n0 #0 10.1 181\n1 #1 10.1 179\n1 #0 10.1 181\n");
         const std::string whole = reading.folder.read("grid.nc");
-        check_says(refusal(whole.substr(0, whole.size() - 2), grid_keys), {"cut short"});
+        const auto cut = reading.folder.write("cut.nc", whole.substr(0, whole.size() - 2));
+        check_says(refusal([&] { reading.train_on(cut); }), {"cut short"});
     }
     check_says(reading.said, {"1 fill value"});
     check_says(refusal([&] { reading.train_on(write_grid(reading.folder, 0, 2)); }),
@@ -70,7 +71,7 @@ TEST_CASE("CF time follows its calendar") {
     CHECK(date("seconds since 1992-10-8 15:15:42.5 -6:00", "", 0.5) == "1992-10-08T21:15:43");
     CHECK(date("days since 1850-01-01", "noleap", 62'109.5) == "2020-03-01T12:00:00");
     CHECK(date("days since 2000-01-01T00:00:00Z", "360_day", 405) == "2001-02-16T00:00:00");
-    CHECK(date("months since 1960-01-01", "360_day", 13.5) == "1961-02-01T00:00:00");
+    CHECK(date("months since 1960-01-01", "360_day", 13.5) == "1961-02-16T00:00:00");
     check_says(refusal([&] { date("days since 2000-01-01", "360_day", 59); }), {"2000-02-30"});
     check_says(refusal([&] { date("days since 2000-01-01", "julian", 0); }), {"'julian'"});
     check_says(refusal([&] { date("days since launch", "", 0); }), {"time units"});

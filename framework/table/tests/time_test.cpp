@@ -115,6 +115,7 @@ TEST_CASE("steps follow the calendar") {
     CHECK(steps_of(reading, {"2020-01-01 00:00", "2020-01-02 06:00", "2020-01-04 12:00"}) ==
           "0 1.25 3.5");
     CHECK_FALSE(schema().regular);
+    CHECK(steps_of(reading, {"0", "2e-9", "5e-9"}) == "0 2e-09 5e-09");
     CHECK(steps_of(reading, {"2020-01-01", "2020-01-01"}) == "0 0");
 
     reading.data.set("frequency", "monthly");
