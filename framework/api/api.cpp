@@ -39,7 +39,7 @@ Value resolved_settings(std::string_view yaml, Registry& registry) {
     if (const Value* path = given["data"].find("path"); path != nullptr && !path->is_null()) {
         path->refuse("the data are in the table, so leave out data.path");
     }
-    Value settings = blank_settings("settings", registry);
+    Value settings = blank_settings("settings");
     for (const std::string& key : given.keys()) {
         settings.set(key, given[key]);
     }
