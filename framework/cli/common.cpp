@@ -68,7 +68,7 @@ Value data_sets(const Arguments& arguments) {
 void protect_inputs(const fs::path& out, const std::vector<fs::path>& inputs) {
     for (const fs::path& input : inputs) {
         std::error_code absent;
-        if (fs::is_regular_file(out, absent) && fs::equivalent(out, input, absent)) {
+        if (out != "-" && fs::is_regular_file(out, absent) && fs::equivalent(out, input, absent)) {
             throw InputError(
                 fmt::format("--out {} would replace a file that this command reads; name another",
                             out.string()));

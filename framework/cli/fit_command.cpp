@@ -6,6 +6,9 @@ namespace {
 
 int fit_experiment(const Arguments& arguments) {
     const std::filesystem::path out = arguments.value("out");
+    if (out == "-") {
+        throw InputError("a model is not text, and is not written to standard output; name a file");
+    }
     Registry& registry = load_plugins(arguments);
     const Experiment experiment = [&] {
         const FirstRankSpeaks first_rank_speaks;

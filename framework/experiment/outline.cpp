@@ -246,7 +246,9 @@ Axis parse_set(const std::string& assignment) {
     const std::string origin = "--set " + assignment;
     Value value;
     try {
-        value = parse_yaml(assignment.substr(equals + 1));
+        // To YAML a lone dash starts a list; here it means standard input.
+        const std::string text = assignment.substr(equals + 1);
+        value = text == "-" ? Value(text) : parse_yaml(text);
     } catch (const InputError& error) {
         throw InputError(origin + ": " + error.what());
     }

@@ -105,6 +105,7 @@ TEST_CASE("changed settings or data are run again, and the earlier results are m
     CHECK(tasks_run(run) == 2);
     CHECK(tasks_run(run + "--threads 1 --set variogram.bins=4") == 0);
     CHECK(tasks_run("cp data.csv moved.csv;" + run + "--set data.path=moved.csv") == 0);
+    CHECK(tasks_run(run + "--set data.path=- < data.csv") == 0);
     const std::string first = bench.read("out/default/fold-2/predictions.csv");
 
     // Fold 2 is not run again, but it must not be averaged with the new fold 1.

@@ -129,6 +129,7 @@ TEST_CASE("an output path that cannot be used is refused before the fit") {
     const Workbench bench;
     bench.refused("bnf fit base.yaml --out absent/m.bnf", "cannot write absent/m.bnf");
     bench.refused("bnf fit base.yaml --out .", "cannot write .");
+    bench.refused("bnf fit base.yaml --out -", "name a file");
     bench.refused("bnf fit base.yaml --out data.csv", "would replace a file");
     bench.refused("bnf run base.yaml --out data.csv/out", "cannot write in the folder");
     if (::geteuid() != 0) {
