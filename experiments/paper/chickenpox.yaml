@@ -38,22 +38,26 @@ variants:
   svgp:
     model: {type: svgp}
 
+  # The square root won among none, sqrt and log1p on an inner split of the rows that no fold tests.
   glmm-iid:
     model:
       type: glmm
       spatiotemporal: iid
+      transform: sqrt
       covariates: &effects [linear, exogenous, *seasons]
 
   glmm-ar1:
     model:
       type: glmm
       spatiotemporal: ar1
+      transform: sqrt
       covariates: *effects
 
   glmm-rw:
     model:
       type: glmm
       spatiotemporal: rw
+      transform: sqrt
       covariates: *effects
 
   nbeats:

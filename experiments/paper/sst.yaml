@@ -40,7 +40,7 @@ variants:
       rate: 0.3
 
   svgp:
-    model: {type: svgp}
+    model: {type: svgp, inducing: 100}
 
   glmm-iid:
     model:
