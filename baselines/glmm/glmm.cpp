@@ -82,6 +82,7 @@ public:
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+        warn_beyond_mesh(rows);
         const Matrix design = effects_.design(rows);
         const double unit = target_.scale * target_.scale;
         auto predictive = std::make_unique<GaussianMixture>(rows.size());
@@ -129,6 +130,17 @@ private:
             layout.steps() * (8 * m * (3 * m + 2 * effects_.size() + 3) + 300) + 48 * nodes * nodes,
             "glmm with " + std::to_string(data_.active().size()) + " mesh nodes at each of " +
                 std::to_string(layout.steps()) + " times (lower 'knots', or round the times)");
+    }
+
+    void warn_beyond_mesh(const Rows& rows) const {
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            if (!data_.mesh().covers(rows.space.row(r))) {
+                host_.warn(
+                    "some places lie far outside the training sites, beyond glmm's mesh; "
+                    "they get its fields' values at the mesh's edge");
+                return;
+            }
+        }
     }
 
     std::vector<Bounded> search_box() const {

@@ -158,6 +158,15 @@ std::array<double, 2> Mesh::project(std::span<const double> position) const {
     return point;
 }
 
+bool Mesh::covers(std::span<const double> position) const {
+    for (std::size_t axis = 0; axis < centre_.size(); ++axis) {
+        if (std::abs((position[axis] - centre_[axis]) * stretch_[axis]) > reach_[axis]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 Barycentric Mesh::locate(std::span<const double> position) const {
     const Point point = project(position);
     const auto twice_area = [&](std::size_t a, std::size_t b) {

@@ -37,7 +37,9 @@ public:
     /// The plane's unit, in kilometres for degrees and otherwise in the coordinates' own unit.
     double unit() const { return unit_; }
 
-    /// A position beyond the margin is taken to the nearest point of the mesh.
+    bool covers(std::span<const double> position) const;
+
+    /// A position that it does not cover is taken to the nearest point of the mesh.
     Barycentric locate(std::span<const double> position) const;
 
     void save(Writer& out) const;

@@ -298,6 +298,9 @@ TEST_CASE("the mesh tiles its rectangle and interpolates a plane exactly") {
         return mesh.unit() * (weight[0] * nodes(node[0], 0) + weight[1] * nodes(node[1], 0) +
                               weight[2] * nodes(node[2], 0));
     };
+    CHECK(mesh.covers(std::array{1.2, -0.2}));
+    CHECK_FALSE(mesh.covers(std::array{0.5, -0.6}));
+    CHECK(interpolated_x(std::array{9.0, 9.0}) == Approx(mesh.unit() * nodes(nodes.rows() - 1, 0)));
     const auto space = panel.rows().space;
     const double offset = space(0, 0) - interpolated_x(space.row(0));
     for (std::size_t r = 1; r < space.rows; ++r) {

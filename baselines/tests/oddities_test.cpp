@@ -30,7 +30,7 @@ struct WavyPanel {
     Panel panel;
 };
 
-/// The fit must describe its own rows, and give finite, ordered answers at later times.
+/// The fit must stay near its own rows, and give finite, ordered answers at later times.
 void check_sound(const std::string& settings, const Frame& frame, double greatest_error = 1.2) {
     INFO(settings);
     const auto model = fitted(settings, frame.rows());
