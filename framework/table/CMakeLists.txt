@@ -15,5 +15,5 @@ bnf_stage(table
 bnf_test(table
     SOURCES
         tests/forms_test.cpp tests/guess_test.cpp tests/netcdf_test.cpp tests/property_test.cpp
-        tests/split_test.cpp tests/time_test.cpp
+        tests/init_test.cpp tests/split_test.cpp tests/time_test.cpp
     LIBRARIES bnf_table netCDF::netcdf)

@@ -1,10 +1,12 @@
 #include "table/netcdf_file.hpp"
 
+#include "support/files.hpp"
 #include "table/numbers.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
 #include <netcdf.h>
+#include <netcdf_mem.h>
 
 #include <algorithm>
 #include <cmath>
@@ -296,7 +298,14 @@ NetcdfFile::NetcdfFile(const Input& input)
     // The library would fetch a name that looks like an address; a canonical path never does.
     std::error_code unnamed;
     const std::filesystem::path path = std::filesystem::canonical(input.path(), unnamed);
-    check_netcdf(nc_open(unnamed ? input.path().c_str() : path.c_str(), NC_NOWRITE, &id_), name_);
+    if (!unnamed) {
+        check_netcdf(nc_open(path.c_str(), NC_NOWRITE, &id_), name_);
+        return;
+    }
+    // The copy of a stream has no name, and HDF5 wants one. The library reads ahead in whole
+    // blocks.
+    image_ = read_file(input.path(), SIZE_MAX).append(1 << 16, '\0');
+    check_netcdf(nc_open_mem("stream", NC_NOWRITE, image_.size(), image_.data(), &id_), name_);
 }
 
 NetcdfFile::~NetcdfFile() {

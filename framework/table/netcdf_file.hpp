@@ -73,6 +73,7 @@ public:
 
 private:
     std::string name_;
+    std::string image_;  ///< the whole file, if it came from a stream
     double size_ = 0;
     int id_ = -1;
 };
