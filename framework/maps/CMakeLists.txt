@@ -7,3 +7,7 @@ bnf_stage(maps
         netcdf_file.cpp outputs.cpp points.cpp variogram.cpp
     USES query
     LIBRARIES netCDF::netcdf nlohmann_json::nlohmann_json)
+
+bnf_test(maps
+    SOURCES tests/commands_test.cpp tests/geometry_test.cpp
+    LIBRARIES bnf_maps netCDF::netcdf)

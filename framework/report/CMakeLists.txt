@@ -15,3 +15,5 @@ install(DIRECTORY "${bnf_BINARY_DIR}/${BNF_SHARE_DIR}/d3" DESTINATION ${BNF_SHAR
 find_file(BNF_D3_LICENCE copyright PATHS /usr/share/doc/node-d3 NO_DEFAULT_PATH REQUIRED
     DOC "The text of D3's licence")
 configure_file("${BNF_D3_LICENCE}" "${bnf_BINARY_DIR}/${BNF_SHARE_DIR}/d3/copyright" COPYONLY)
+
+bnf_test(report SOURCES tests/report_test.cpp LIBRARIES bnf_report)

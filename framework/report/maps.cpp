@@ -175,13 +175,13 @@ void add_maps(Chapter& chapter) {
     }
     maps::Points points{.instants = named_times(chapter.settings, chapter.encoding)};
     if (points.instants.empty()) {
-        points.instants = busiest_times(chapter, std::min<std::size_t>(chapter.budget(8, 2), 4));
+        points.instants = busiest_times(chapter, std::min<std::size_t>(chapter.budget(6, 2), 3));
     }
     const std::vector<Entry*> entries = chapter.modelled();
     const std::size_t affordable = chapter.budget(map_values) / points.instants.size() /
                                    std::max<std::size_t>(entries.size(), 1);
     const Value& wanted = chapter.settings["report"]["points"];
-    const std::size_t count = wanted.is_number() ? wanted.count() : chapter.budget(2000, 1000);
+    const std::size_t count = wanted.is_number() ? wanted.count() : chapter.budget(1500, 800);
     const maps::Grid& grid = points.grid.emplace(grid_for(
         chapter, sites, static_cast<double>(std::clamp<std::size_t>(affordable, 16, count))));
     const maps::Box box{grid.corner.x, grid.corner.y,

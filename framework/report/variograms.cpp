@@ -13,7 +13,7 @@ namespace bnf::report {
 namespace {
 
 /// Joint draws are the slowest part of a report, so by default they get few rows.
-constexpr double drawn_rows = 6000;
+constexpr double drawn_rows = 4000;
 
 Json variogram_json(const maps::Variogram& variogram) {
     std::vector<double> lag, distance, pairs, gamma;

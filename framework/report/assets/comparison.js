@@ -10,7 +10,8 @@ function drawAblation(svg, width, data, score) {
   variants.sort((a, b) => changeOf(a).mean - changeOf(b).mean);
   const left = Math.min(0.42 * width, d3.max(variants, (v) => textWidth(v.name))) + 12;
   const inner = width - left - 62;
-  const pitch = Math.max(18, Math.min(40, 280 / variants.length));
+  const pitch = Math.max(18, Math.min(60, 244 / variants.length));
+  const thickness = Math.min(26, 0.6 * pitch);
   const height = pitch * variants.length;
   const x = scaleOver([0, ...variants.flatMap((v) => [changeOf(v).min, changeOf(v).max])]);
   x.range([0, inner]);
@@ -24,7 +25,7 @@ function drawAblation(svg, width, data, score) {
     const row = addGroup(group, 0, pitch * (index + 0.5));
     const [start, end] = d3.extent([x(0), x(mean)]);
     const fill = colourOf(data, variant);
-    add(row, "rect", {x: start, width: end - start, y: -0.3 * pitch, height: 0.6 * pitch, fill, opacity: 0.8});
+    add(row, "rect", {x: start, width: end - start, y: -thickness / 2, height: thickness, fill, opacity: 0.8});
     add(row, "path", {d: `M${x(min)},-4v8m0,-4H${x(max)}m0,-4v8`, stroke: INK, fill: "none"});
     addText(row, shortened(variant.name, left - 12), -10, 4, {"text-anchor": "end"});
     const percent = (value) => `${d3.format("+,.1f")(value)}%`;

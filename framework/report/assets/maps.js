@@ -1,12 +1,15 @@
 // Maps of the observations, the median and the interval's width.
 
 const MAP_LEVELS = 48;
-const MAP_MARGIN = {left: 58, right: 8, top: 22, bottom: 38, bar: 52};
+const MAP_MARGIN = {left: 58, right: 8, top: 26, bottom: 38, bar: 52};
 
 // A colour scale over all but the most extreme values, which would leave the rest one colour.
-function colourScale(values, interpolate) {
+// It spans at least the share `least` of its top value, so that a flat map looks flat.
+function colourScale(values, interpolate, least = 0) {
   const sorted = values.filter(known).sort(d3.ascending);
-  const scale = scaleOver([d3.quantile(sorted, 0.002), d3.quantile(sorted, 0.998)]);
+  const [bottom, top] = [0.002, 0.998].map((p) => d3.quantile(sorted, p));
+  const room = Math.max(0, least * top - (top - bottom)) / 2;
+  const scale = scaleOver([bottom - room, top + room]);
   const [low, high] = scale.domain();
   const colours = d3.quantize(interpolate, MAP_LEVELS);
   const colour = d3.scaleQuantize().domain([low, high]).range(colours);
@@ -85,7 +88,7 @@ function drawMapPanel(group, map, size, layer, moment, index) {
   const sites = d3.range(moment.value.length);
   const at = {cx: (i) => frame.x(moment.x[i]).toFixed(1), cy: (i) => frame.y(moment.y[i]).toFixed(1)};
   if (!layer.values) {
-    const r = Math.max(1.5, Math.min(6, 0.42 * Math.sqrt((frame.width * frame.height) / sites.length)));
+    const r = Math.max(1.5, Math.min(6, 0.33 * Math.sqrt((frame.width * frame.height) / sites.length)));
     const dots = addEach(group, "circle", sites, {
       ...at, r: r || 0, fill: (i) => colour(moment.value[i]), stroke: "#fff", "stroke-width": r > 3 ? 0.6 : 0,
     });
@@ -109,7 +112,7 @@ function mapLayers(data, variant, indices) {
   if (maps && over(maps.width).some(known)) {
     layers.push({
       name: "Interval width", values: maps.width, marksSites: true,
-      colours: colourScale(over(maps.width), (t) => d3.interpolateMagma(0.97 - 0.82 * t)),
+      colours: colourScale(over(maps.width), (t) => d3.interpolateMagma(0.97 - 0.82 * t), 0.1),
       label: withUnits("Width of the 95% interval", data.units),
     });
   }

@@ -3,14 +3,14 @@
 function variogramPanels(data) {
   const {lags, maxDistance, distanceUnit, lagUnit} = data.variogram;
   const panels = d3.range(maxDistance > 0 ? lags + 1 : 0).map((lag) => ({
-    title: lag === 0 ? "At the same time" : `${lag} ${lagUnit}${lag > 1 ? "s" : ""} apart`,
+    title: lag === 0 ? "Same time" : `${lag} ${lagUnit}${lag > 1 ? "s" : ""} apart`,
     xLabel: withUnits("Distance", distanceUnit),
     reach: maxDistance,
     points: (cells) => cells.filter((c) => c.lag === lag).map((c) => ({...c, x: c.distance})),
   }));
   if (lags > 0) {
     panels.push({
-      title: "At the same place",
+      title: "Same place",
       xLabel: `Lag (${lagUnit}s)`,
       reach: lags,
       xTicks: d3.ticks(0, lags, 4).filter(Number.isInteger),
