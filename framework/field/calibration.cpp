@@ -69,21 +69,21 @@ std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t me
     std::vector<Group> groups(share > 0 ? std::min<std::size_t>(members, 2) : 1);
 
     // A block is a twentieth of the record at one site, or less if a group would get under ten.
-    const auto sites =
-        static_cast<std::size_t>(*std::max_element(rows.site.begin(), rows.site.end()) + 2);
-    const auto [start, end] = std::minmax_element(rows.time.begin(), rows.time.end());
+    const auto sites = static_cast<std::size_t>(std::ranges::max(rows.site) + std::int64_t{2});
+    const double start = std::ranges::min(rows.time);
+    const double end = std::ranges::max(rows.time);
     const double runs =
         std::clamp(10 / std::max(share, 1e-4) / static_cast<double>(sites), 20.0, 1e5);
-    const double length = *end > *start ? (*end - *start) / runs : 1;
+    const double length = end > start ? (end - start) / runs : 1;
     const auto per_site = static_cast<std::size_t>(runs) + 2;
     std::vector<double> phases(sites);
     for (double& phase : phases) {
         phase = random.uniform();
     }
     const auto block_of = [&](std::size_t r) {
-        const auto site = static_cast<std::size_t>(rows.site[r] + 1);
+        const auto site = static_cast<std::size_t>(rows.site[r] + std::int64_t{1});
         return site * per_site +
-               static_cast<std::size_t>((rows.time[r] - *start) / length + phases[site]);
+               static_cast<std::size_t>((rows.time[r] - start) / length + phases[site]);
     };
 
     std::vector<std::uint32_t> sizes(sites * per_site);

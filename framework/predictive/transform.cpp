@@ -25,7 +25,7 @@ public:
                     ? i
                     : static_cast<std::size_t>(at * static_cast<double>(rows.size()));
             y_.push_back(rows.target[r]);
-            group_.push_back(static_cast<std::size_t>(rows.site[r] + 1));
+            group_.push_back(static_cast<std::size_t>(rows.site[r] + std::int64_t{1}));
         }
         sizes_.resize(*std::max_element(group_.begin(), group_.end()) + 1);
         for (const std::size_t group : group_) {

@@ -7,6 +7,8 @@
 #include "testing/fixtures.hpp"
 #include "testing/shell.hpp"
 
+#include <fmt/core.h>
+
 using namespace bnf;
 using testing::check_contains;
 using Names = std::vector<std::string>;
@@ -260,8 +262,8 @@ TEST_CASE("cycles and runaway sizes are refused at once") {
     // Each level doubles the files that are read.
     study.write("base.yaml", "extends: 0.yaml");
     for (int level = 0; level < 25; ++level) {
-        const std::string next = std::to_string(level + 1) + ".yaml";
-        study.write(std::to_string(level) + ".yaml", "extends: [" + next + ", " + next + "]");
+        study.write(fmt::format("{}.yaml", level),
+                    fmt::format("extends: [{0}.yaml, {0}.yaml]", level + 1));
     }
     study.write("25.yaml", "seed: 1");
     check_contains(study.error(), "1000 files in all");
