@@ -15,6 +15,6 @@ variants:
     model:
       type: field
       transform: sqrt
-      inference: {type: map, members: 4, steps: 5000}
+      inference: {type: map, members: 4, steps: 2500}
   trend-surface:
     model: {type: trend_surface}
