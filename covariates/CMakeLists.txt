@@ -2,4 +2,4 @@ foreach(name exogenous fourier interactions latent_grid linear seasonal sphere)
     bnf_builtin_plugin(${name} SOURCES ${name}.cpp)
 endforeach()
 
-bnf_test(covariates SOURCES tests/covariates_test.cpp)
+bnf_test(covariates SOURCES tests/covariates_test.cpp tests/latent_grid_test.cpp)

@@ -5,3 +5,5 @@ set_target_properties(bnf_recipe PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
 bnf_builtin_plugin(auto SOURCES auto.cpp LIBRARIES bnf_recipe)
+
+bnf_test(auto SOURCES tests/mixing_test.cpp tests/recipe_test.cpp LIBRARIES bnf_recipe)

@@ -79,7 +79,7 @@ public:
                 models_.push_back(std::move(model));
                 ingredients_.push_back(ingredient);
             };
-            if (const auto why = failure_of(refit, fitting, done)) {
+            if (const auto why = failure_of(refit)) {
                 failures += "; " + ingredient.candidate.name() + ": " + *why;
                 fitting.chose("dropped " + ingredient.candidate.name(), *why);
             }

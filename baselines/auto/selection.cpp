@@ -65,7 +65,7 @@ public:
             }
             entries_.push_back(std::move(entry));
         };
-        if (const auto why = failure_of(attempt, fitting_, to)) {
+        if (const auto why = failure_of(attempt)) {
             skipped.set(candidate.name(), *why);
         }
     }
@@ -137,15 +137,13 @@ void drop_small_weights(std::vector<Ingredient>& ingredients) {
 
 }  // namespace
 
-std::optional<std::string> failure_of(FunctionRef<void()> task, Fitting& fitting, double progress) {
-    std::optional<std::string> why;
+std::optional<std::string> failure_of(FunctionRef<void()> task) {
     try {
         task();
-    } catch (const std::runtime_error& error) {
-        why = error.what();
+    } catch (const std::exception& error) {
+        return error.what();
     }
-    fitting.progress(progress);  // throws again if the cause was an interruption
-    return why;
+    return std::nullopt;
 }
 
 void normalise(std::vector<Ingredient>& ingredients) {

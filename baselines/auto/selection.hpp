@@ -23,8 +23,8 @@ struct Freedom {
 std::vector<Ingredient> choose_ingredients(const Rows& training, const Freedom& freedom, Host& host,
                                            Fitting& fitting, double share);
 
-/// Runs `task`. If it fails, other than by the user's interruption, returns why.
-std::optional<std::string> failure_of(FunctionRef<void()> task, Fitting& fitting, double progress);
+/// Runs `task`, and if it fails returns why.
+std::optional<std::string> failure_of(FunctionRef<void()> task);
 
 /// Scales each situation's weights to add up to 1; equally, if all are zero.
 void normalise(std::vector<Ingredient>& ingredients);

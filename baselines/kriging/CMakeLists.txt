@@ -8,3 +8,5 @@ set_target_properties(bnf_kriging PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
 bnf_builtin_plugin(kriging SOURCES kriging.cpp LIBRARIES bnf_kriging)
+
+bnf_test(kriging SOURCES tests/model_test.cpp tests/process_test.cpp LIBRARIES bnf_kriging)

@@ -9,7 +9,7 @@ split: {type: column, column: fold}
 variants:
   default: {}
   kriging:
-    model: {type: kriging, transform: sqrt}
+    model: {type: kriging, transform: power}
 
   field-map:
     model: {type: field, transform: power, inference: map}
@@ -90,21 +90,21 @@ variants:
   # What each part of the default recipe adds. These too run only when named.
   kriging-parametric:
     on_request: true
-    model: {type: kriging, transform: sqrt, empirical: false, calibrate: false}
+    model: {type: kriging, transform: power, empirical: false, calibrate: false}
   kriging-uncalibrated:
     on_request: true
-    model: {type: kriging, transform: sqrt, calibrate: false}
+    model: {type: kriging, transform: power, calibrate: false}
   field-small:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+    model: {type: field, transform: power, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
   field-latent-grid:
     on_request: true
     model:
       type: field
-      transform: sqrt
+      transform: power
       width: 64
       covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
       inference: *brief
   field-kriging:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: *brief, residual: kriging}
+    model: {type: field, transform: power, width: 64, inference: *brief, residual: kriging}

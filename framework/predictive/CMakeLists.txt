@@ -3,4 +3,4 @@ bnf_stage(predictive
     USES support
     LIBRARIES Boost::headers)
 
-bnf_test(predictive SOURCES tests/transform_test.cpp)
+bnf_test(predictive SOURCES tests/residual_test.cpp tests/transform_test.cpp)
