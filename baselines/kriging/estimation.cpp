@@ -226,7 +226,13 @@ std::vector<Trial> make_trials(const Network& network, Situation situation, std:
 void estimate(Process& process, const EstimationSettings& settings, Random random, const Host& host,
               FunctionRef<void()> tick) {
     const Network& network = process.network;
-    const std::size_t share = network.times().size() > 1 ? settings.trials / 3 : settings.trials;
+    // More trials than points would mostly repeat the same evidence.
+    const std::size_t total = std::min(settings.trials, std::max<std::size_t>(network.size(), 150));
+    const std::size_t shapes =
+        network.times().size() == 1                                               ? 1
+        : network.sites().size() == 1 || network.sites().size() == network.size() ? 2
+                                                                                  : 3;
+    const std::size_t share = total / shapes;
     std::vector<Trial> trials;
     for (const Situation situation : all_situations) {
         for (Trial trial : make_trials(network, situation, share, random.stream(situation))) {

@@ -162,6 +162,13 @@ void Trend::choose_time_terms(const Rows& training, const std::optional<Vector>&
             }
         }
     }
+    std::erase_if(periods_, [&](double period) {
+        const auto is_harmonic = [&](double frequency) {
+            return std::abs(std::remainder(frequency * period, 1.0)) < 1e-9;
+        };
+        return std::ranges::none_of(frequencies_, is_harmonic) &&
+               std::ranges::none_of(site_frequencies_, is_harmonic);
+    });
     if (is_steady(series)) {
         middle_ = (training.time.front() + training.time.back()) / 2;
         slope_ = 4 / (training.time.back() - training.time.front());

@@ -18,6 +18,7 @@ public:
     /// Finds the periods itself unless they are given.
     Trend(const Rows& training, const std::optional<Vector>& periods);
 
+    /// Those of which some harmonic is in use.
     const Vector& periods() const { return periods_; }
 
     /// The cycles that may differ between sites: the lowest harmonics, in cycles a step.

@@ -36,7 +36,8 @@ double nothing(double /*time*/, double /*x*/, double /*y*/) {
 
 TEST_CASE("a latent grid interpolates its nodes, and fades to zero beyond them") {
     const testing::Panel panel(1, 5, nothing);
-    PreparedGrid grid("{type: latent_grid, features: 1, levels: 1, time_cell: 2, scale: 3}", panel.rows());
+    PreparedGrid grid("{type: latent_grid, features: 1, levels: 1, time_cell: 2, scale: 3}",
+                      panel.rows());
     REQUIRE(grid.plugin->columns().size() == 1);  // one site has no table over space
     REQUIRE(grid.parameters.size() == 3);
     grid.parameters = {1, 2, -4};
@@ -47,7 +48,10 @@ TEST_CASE("a latent grid interpolates its nodes, and fades to zero beyond them")
 
 TEST_CASE("a latent grid's sparse gradient matches finite differences") {
     const testing::Panel panel(4, 6, nothing);
-    PreparedGrid grid("{type: latent_grid, over: [time, space, space_time], features: 2, levels: 2, max_nodes: 30}", panel.rows());
+    PreparedGrid grid(
+        "{type: latent_grid, over: [time, space, space_time], features: 2, levels: 2, max_nodes: "
+        "30}",
+        panel.rows());
     Random random(1);
     grid.tables->initialise(random, grid.parameters);
     const Rows rows = panel.rows().slice(9, 5);
@@ -81,7 +85,8 @@ TEST_CASE("a latent grid lets a small field learn what happened at each step") {
     const Frame training = panel.where([](auto r) { return r % 7 != 0; });
     const Frame test = panel.where([](auto r) { return r % 7 == 0; });
     const auto model = testing::fitted(
-        "{type: field, width: 16, covariates: [latent_grid], inference: {type: map, members: 2, steps: 400}}",
+        "{type: field, width: 16, covariates: [latent_grid], inference: {type: map, members: 2, "
+        "steps: 400}}",
         training.rows());
     CHECK(testing::summarise(*model, test.rows()).rmse(test.target) < 0.2);
 }

@@ -36,7 +36,8 @@ struct Outcome {
         std::vector<double> draws(rows.size() * count, std::nan(""));
         model->draw(rows, 1, true, view(draws, rows.size(), count));
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            const double mean = std::accumulate(&draws[r * count], &draws[r * count] + count, 0.0) / count;
+            const double mean =
+                std::accumulate(&draws[r * count], &draws[r * count] + count, 0.0) / count;
             CHECK(mean == Approx(summary.mean[r]).margin(0.25 * std::sqrt(summary.variance[r])));
         }
     }
@@ -50,10 +51,13 @@ struct Outcome {
 }  // namespace
 
 TEST_CASE("the recipe copes with every layout of sites and times") {
-    const auto [sites, steps] = GENERATE(table<std::size_t, std::size_t>({{1, 300}, {300, 1}, {2, 100}, {60, 4}}));
+    const auto [sites, steps] =
+        GENERATE(table<std::size_t, std::size_t>({{1, 300}, {300, 1}, {2, 100}, {60, 4}}));
     CAPTURE(sites, steps);
     Random noise(1);
-    const Panel panel(sites, steps, [&](double t, double x, double y) { return wave(t, x, y) + 0.1 * noise.normal(); });
+    const Panel panel(sites, steps, [&](double t, double x, double y) {
+        return wave(t, x, y) + 0.1 * noise.normal();
+    });
     const Outcome outcome(panel, without_field);
     CHECK(outcome.rmse() < 0.2);
     CHECK(outcome.coverage() > 0.85);
@@ -72,7 +76,8 @@ TEST_CASE("the recipe copes with scattered points, and with no space at all") {
             frame.space[2 * r] = random.uniform();
             frame.space[2 * r + 1] = random.uniform();
         }
-        frame.target[r] = wave(frame.time[r], frame.space[2 * r], frame.space[2 * r + 1]) + 0.1 * random.normal();
+        frame.target[r] =
+            wave(frame.time[r], frame.space[2 * r], frame.space[2 * r + 1]) + 0.1 * random.normal();
     }
     if (scattered) {
         panel.schema.sites = frame.time.size();
@@ -102,7 +107,8 @@ TEST_CASE("the recipe's answers scale with the target") {
 TEST_CASE("the recipe predicts a constant, and says what a tiny table made it skip") {
     const double constant = GENERATE(0.0, -4.5);
     const std::size_t steps = GENERATE(2, 40);
-    const Outcome outcome(Panel(2, steps, [&](double, double, double) { return constant; }), "auto");
+    const Outcome outcome(Panel(2, steps, [&](double, double, double) { return constant; }),
+                          "auto");
     CHECK(outcome.rmse() < 1e-9);
     CHECK(outcome.fitting.choices["skipped"].keys()[0] == (steps == 2 ? "validation" : "field"));
 }

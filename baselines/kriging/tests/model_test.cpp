@@ -32,8 +32,11 @@ TEST_CASE("kriging is accurate and calibrated at gaps, new sites and in the futu
     const Panel panel(40, 120, weather(noise));
     const auto in_future = [](std::size_t r) { return r >= 40 * 100; };
     const auto at_new_site = [&](std::size_t r) { return !in_future(r) && r % 40 < 6; };
-    const auto in_gap = [&](std::size_t r) { return !in_future(r) && r >= 40 * 70 && r % 40 >= 30; };
-    const Frame training = panel.where([&](auto r) { return !in_future(r) && !at_new_site(r) && !in_gap(r); });
+    const auto in_gap = [&](std::size_t r) {
+        return !in_future(r) && r >= 40 * 70 && r % 40 >= 30;
+    };
+    const Frame training =
+        panel.where([&](auto r) { return !in_future(r) && !at_new_site(r) && !in_gap(r); });
     const auto model = testing::fitted(quick_kriging, training.rows());
 
     const auto check = [&](const Frame& test, double best_rmse) {
@@ -79,7 +82,8 @@ TEST_CASE("kriging's draws have its predictions' moments, at any thread count") 
         std::vector<double> mean(test.time.size());
         std::vector<double> variance(test.time.size());
         const auto predictive = model->predict(test.rows());
-        REQUIRE((with_noise ? predictive->moments(mean, variance) : predictive->latent(mean, variance)));
+        REQUIRE((with_noise ? predictive->moments(mean, variance)
+                            : predictive->latent(mean, variance)));
         for (std::size_t r = 0; r < mean.size(); ++r) {
             double sum = 0;
             double squares = 0;
@@ -98,7 +102,7 @@ TEST_CASE("kriging's draws have its predictions' moments, at any thread count") 
 }
 
 TEST_CASE("kriging refuses a spread of the wrong length") {
-    testing::check_contains(
-        testing::message_of<InputError>([] { testing::make<Model>("{type: kriging, spread: [1, 2]}"); }),
-        "one factor, or three");
+    testing::check_contains(testing::message_of<InputError>(
+                                [] { testing::make<Model>("{type: kriging, spread: [1, 2]}"); }),
+                            "one factor, or three");
 }

@@ -33,7 +33,8 @@ Parameters known_parameters() {
 
 /// The same, from the textbook: Matern 5/2 in space and exponential in time, without the nugget.
 double known_covariance(const Point& a, const Point& b) {
-    const double x = std::hypot(a.position[0] - b.position[0], 2 * (a.position[1] - b.position[1])) / 0.2;
+    const double x =
+        std::hypot(a.position[0] - b.position[0], 2 * (a.position[1] - b.position[1])) / 0.2;
     const double lag = std::abs(a.time - b.time);
     return 0.7 * (1 + x + x * x / 3) * std::exp(-x - lag / 3) +
            (a.site == b.site ? 0.2 * std::exp(-lag / 5) : 0);
@@ -45,7 +46,8 @@ std::vector<Point> lattice(int sites, int steps, int first_site = 0) {
         const int site = first_site + i % sites;
         const int step = i / sites;
         Random random(site);
-        points.push_back({{random.uniform(), random.uniform(), 0, 0}, static_cast<double>(step), site});
+        points.push_back(
+            {{random.uniform(), random.uniform(), 0, 0}, static_cast<double>(step), site});
     }
     return points;
 }
@@ -64,7 +66,11 @@ Process known_process(const std::vector<Point>& points) {
 
 TEST_CASE("distances on the globe are chords of great circles, across the date line too") {
     const Schema schema{.space = {"lat", "lon"}, .latitude = 0, .longitude = 1};
-    const Frame frame{.schema = &schema, .time = {0, 0}, .clock = {0, 0}, .space = {60, 170, 60, 260}, .site = {0, 1}};
+    const Frame frame{.schema = &schema,
+                      .time = {0, 0},
+                      .clock = {0, 0},
+                      .space = {60, 170, 60, 260},
+                      .site = {0, 1}};
     const std::vector<Point> points = Embedding(frame.rows())(frame.rows());
     double squares = 0;
     for (std::size_t axis = 0; axis < 4; ++axis) {
@@ -84,7 +90,8 @@ TEST_CASE("the tree finds what a search of every point finds") {
         for (Index i = 0; i < points.size(); ++i) {
             if (const Point& p = points[i]; wanted(i) && p.time <= 12) {
                 all.emplace_back(time_weight * square(p.time - 11) + square(p.position[0] - 0.4) +
-                                     4 * square(p.position[1] - 0.7), i);
+                                     4 * square(p.position[1] - 0.7),
+                                 i);
             }
         }
         std::sort(all.begin(), all.end());
@@ -143,8 +150,9 @@ TEST_CASE("predictions match dense Gaussian conditioning") {
     process.values = factor.colour(process.values);
     const std::size_t count = points.size();
     points.insert(points.end(), {gap, {{0.5, 0.5, 0, 0}, 4, -1}, {gap.position, 13.5, gap.site}});
-    const DenseGaussian dense([&](auto i, auto j) { return known_covariance(points[i], points[j]); },
-                              0.1, process.values, {});
+    const DenseGaussian dense(
+        [&](auto i, auto j) { return known_covariance(points[i], points[j]); }, 0.1, process.values,
+        {});
     for (std::size_t i = count; i < points.size(); ++i) {
         const auto [mean, variance] = dense.predict(i);
         const Conditional from_all = process.predict(points[i], count);
@@ -170,7 +178,8 @@ TEST_CASE("simulated errors have the dense posterior's correlations") {
     std::vector<Vector> explained;
     for (const Point& point : asked) {
         Vector with_data(data.size());
-        std::ranges::transform(data, with_data.begin(), [&](auto& x) { return known_covariance(point, x); });
+        std::ranges::transform(data, with_data.begin(),
+                               [&](auto& x) { return known_covariance(point, x); });
         explained.push_back(factor.whiten(with_data));
     }
     const auto posterior = [&](std::size_t i, std::size_t j) {
@@ -196,7 +205,9 @@ TEST_CASE("estimation recovers a simulated covariance") {
     Random random(3);
     Vector field(sites);
     Vector own(sites);
-    const auto advance = [](double& x, double keep, double shock) { x = keep * x + std::sqrt(1 - keep * keep) * shock; };
+    const auto advance = [](double& x, double keep, double shock) {
+        x = keep * x + std::sqrt(1 - keep * keep) * shock;
+    };
     for (std::size_t first = 0; first < points.size(); first += sites) {
         Vector shocks(sites);
         std::ranges::generate(shocks, [&] { return random.normal(); });
@@ -210,11 +221,13 @@ TEST_CASE("estimation recovers a simulated covariance") {
     estimate(process, {.trials = 1500, .neighbours = 20}, Random(0), testing::registry(), [] {});
 
     const Point origin{{0, 0, 0, 0}, 0, 0};
-    for (const Point& other : {Point{{0, 0, 0, 0}, 1, 0}, Point{{0, 0, 0, 0}, 4, 0}, Point{{0.05, 0, 0, 0}, 0, 1},
-                               Point{{0.3, 0, 0, 0}, 0, 1}, Point{{0, 0.3, 0, 0}, 0, 1}, Point{{0.2, 0, 0, 0}, 2, 1}}) {
+    for (const Point& other :
+         {Point{{0, 0, 0, 0}, 1, 0}, Point{{0, 0, 0, 0}, 4, 0}, Point{{0.05, 0, 0, 0}, 0, 1},
+          Point{{0.3, 0, 0, 0}, 0, 1}, Point{{0, 0.3, 0, 0}, 0, 1}, Point{{0.2, 0, 0, 0}, 2, 1}}) {
         Square fitted;
         process.covariance.fill(std::array{origin, other}, fitted);
-        CHECK(fitted(0, 0) - fitted(1, 0) == Approx(1 - known_covariance(origin, other)).epsilon(0.2));
+        CHECK(fitted(0, 0) - fitted(1, 0) ==
+              Approx(1 - known_covariance(origin, other)).epsilon(0.2));
     }
 }
 
@@ -225,7 +238,8 @@ TEST_CASE("holes are filled with their conditional means") {
     factorise(matrix);
     Imputer imputer(inverse(matrix));
     const Vector known{0.3, -1, 0.8, 1.5, -0.2};
-    const DenseGaussian dense([&](auto i, auto j) { return known_covariance(points[i], points[j]); }, 0.1, known, {});
+    const DenseGaussian dense(
+        [&](auto i, auto j) { return known_covariance(points[i], points[j]); }, 0.1, known, {});
     Vector x = known;
     x.resize(7, std::nan(""));
     imputer.complete(x);
@@ -246,7 +260,8 @@ TEST_CASE("the expected drift matches dense Gaussian conditioning") {
     };
     const DenseGaussian dense(covariance, 0.3, errors.values, {});
     for (std::size_t i = 6; i < times.size(); ++i) {
-        CHECK(expected[static_cast<std::size_t>(times[i]) - 3] == Approx(dense.predict(i).first).margin(0.005));
+        CHECK(expected[static_cast<std::size_t>(times[i]) - 3] ==
+              Approx(dense.predict(i).first).margin(0.005));
     }
 }
 
@@ -270,7 +285,8 @@ TEST_CASE("the period of a series in plain numbers is found, and none in red noi
     for (int step = 0; step < 400; ++step) {
         noise.times.push_back(step);
         noise.values.push_back((step > 0 ? 0.8 * noise.values.back() : 0) + random.normal());
-        seasonal.values.push_back(noise.values.back() + 3 * std::sin(2 * std::numbers::pi * step / 17));
+        seasonal.values.push_back(noise.values.back() +
+                                  3 * std::sin(2 * std::numbers::pi * step / 17));
     }
     seasonal.times = noise.times;
     CHECK(find_periods(seasonal, Schema()) == Vector{17});

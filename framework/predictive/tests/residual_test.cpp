@@ -30,14 +30,17 @@ TEST_CASE("a residual model adds its prediction to the first model's mean") {
         return time / 5 + std::sin(time + x) + 0.1 * noise.normal();
     });
     const Halves data(panel);
-    const auto line = testing::fitted("{type: trend_surface, covariates: linear}", data.training.rows());
+    const auto line =
+        testing::fitted("{type: trend_surface, covariates: linear}", data.training.rows());
     Frame left = data.training;
     const std::vector<double> fitted = testing::summarise(*line, left.rows()).mean;
     std::ranges::transform(left.target, fitted, left.target.begin(), std::minus());
     const auto first = testing::summarise(*line, data.test.rows());
-    const auto second = testing::summarise(*testing::fitted("kriging", left.rows()), data.test.rows());
+    const auto second =
+        testing::summarise(*testing::fitted("kriging", left.rows()), data.test.rows());
 
-    const auto both = data.of("{type: trend_surface, covariates: linear, residual: kriging, residual_holdout: 0}");
+    const auto both = data.of(
+        "{type: trend_surface, covariates: linear, residual: kriging, residual_holdout: 0}");
     for (std::size_t r = 0; r < both.mean.size(); ++r) {
         CHECK(both.mean[r] == Approx(first.mean[r] + second.mean[r]));
         CHECK(both.high[r] == Approx(first.mean[r] + second.high[r]));
@@ -46,10 +49,12 @@ TEST_CASE("a residual model adds its prediction to the first model's mean") {
 
 TEST_CASE("the residual of a model that memorises its rows is widened until it covers") {
     Random noise(2);
-    const testing::Panel panel(50, 30, [&](double, double x, double) { return std::exp(x + 0.3 * noise.normal()); });
+    const testing::Panel panel(
+        50, 30, [&](double, double x, double) { return std::exp(x + 0.3 * noise.normal()); });
     const Halves data(panel);
     const std::string yaml =
-        "{type: gboost, covariates: [linear, fourier], depth: 8, trees: 30, rate: 0.5, transform: sqrt, "
+        "{type: gboost, covariates: [linear, fourier], depth: 8, trees: 30, rate: 0.5, transform: "
+        "sqrt, "
         "residual: {type: kriging, trials: 300}";
     CHECK(data.of(yaml + ", residual_holdout: 0}").coverage(data.test.target) < 0.8);
     CHECK(data.of(yaml + "}").coverage(data.test.target) == Approx(0.95).margin(0.05));

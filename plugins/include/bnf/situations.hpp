@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <numeric>
 
 namespace bnf {
 
@@ -87,7 +88,7 @@ struct HeldOutBlocks {
 /// of the others the end of the record and a few single rows. A shape that the data is too small
 /// for is left out.
 inline HeldOutBlocks hold_out_blocks(const Rows& rows, double share, std::uint64_t seed) {
-    constexpr double stretches = 12;
+    constexpr double stretches = 6;
     std::vector<double> times(rows.time.begin(), rows.time.end());
     times.erase(std::unique(times.begin(), times.end()), times.end());
     const auto part = [share](std::size_t count, double multiple = 1) {
@@ -136,8 +137,8 @@ inline HeldOutBlocks hold_out_blocks(const Rows& rows, double share, std::uint64
         const double along = (rows.time[r] - from) / std::max(times.back() - from, 1e-300);
         const bool by_time = situation == in_future || records.size() == 1;
         blocks.situation.push_back(situation);
-        blocks.block.push_back(by_time ? static_cast<std::uint32_t>(stretches * std::abs(along))
-                                       : static_cast<std::uint32_t>(rows.site[r]));
+        const double stretch = std::min(stretches * std::abs(along), stretches - 1);
+        blocks.block.push_back(static_cast<std::uint32_t>(by_time ? stretch : rows.site[r]));
     }
     return blocks;
 }
@@ -145,16 +146,23 @@ inline HeldOutBlocks hold_out_blocks(const Rows& rows, double share, std::uint64
 /// The factor by which to widen 95% intervals. `needed` holds the factor that would just have
 /// covered each held-out row, and `blocks` each row's block. The log of their 95% quantile is
 /// shrunk toward 0 by the rule of James and Stein, since a few blocks may well have been unusual.
-inline double widening(std::vector<double> needed, std::vector<std::uint32_t> blocks) {
+inline double widening(std::vector<double> needed, std::span<const std::uint32_t> blocks) {
     if (needed.empty()) {
         return 1;
     }
+    const auto count = static_cast<double>(needed.size());
+    const double total = std::accumulate(needed.begin(), needed.end(), 1e-300);
+    std::map<std::uint32_t, double> excesses;
+    for (std::size_t r = 0; r < needed.size(); ++r) {
+        excesses[blocks[r]] += needed[r] / total - 1 / count;
+    }
+    // The estimate's variance: from how the blocks differ, and more when they or the rows are few.
+    double error = 0.1 / static_cast<double>(excesses.size()) + 1.5 / count;
+    for (const auto& [block, excess] : excesses) {
+        error += 2 * excess * excess;
+    }
     std::sort(needed.begin(), needed.end());
-    std::sort(blocks.begin(), blocks.end());
-    const auto count =
-        static_cast<double>(std::unique(blocks.begin(), blocks.end()) - blocks.begin());
     const double estimate = std::log(std::clamp(needed[needed.size() * 95 / 100], 0.1, 100.0));
-    const double error = 0.1 / count + 1.5 / static_cast<double>(needed.size());
     return estimate * estimate > error ? std::exp(estimate - error / estimate) : 1;
 }
 
