@@ -34,6 +34,17 @@ public:
                  .help = "the share of the times, and of the sites, held out for validation",
                  .min = 0.01,
                  .max = 0.3},
+                {.name = "neighbours",
+                 .type = Type::integer,
+                 .fallback = "48",
+                 .help = "kriging's option: fewer is faster to fit and to predict",
+                 .min = 4,
+                 .max = 500},
+                {.name = "trials",
+                 .type = Type::integer,
+                 .fallback = "2400",
+                 .help = "kriging's option: fewer is faster to fit",
+                 .min = 100},
             }};
     }
 
@@ -41,7 +52,8 @@ public:
         : host_(host),
           freedom_{.transforms = options["try_transforms"].flag(),
                    .field = options["try_field"].flag(),
-                   .holdout = options["holdout"].number()} {}
+                   .holdout = options["holdout"].number(),
+                   .effort = {options["neighbours"].count(), options["trials"].count()}} {}
 
     ModelTraits traits() const override { return {.uses_exposure = true, .draws = true}; }
 
@@ -52,7 +64,7 @@ public:
         }
         double sum = 0;
         for (const Candidate& candidate : candidates) {
-            sum += 1.5 * candidate.make(host_, false)->work(training);
+            sum += 1.5 * candidate.make(host_, freedom_.effort)->work(training);
         }
         return sum;
     }
@@ -74,7 +86,7 @@ public:
             PartFitting part(fitting, done, done + each, &ingredient == main);
             done = std::min(done + each, 1.0);
             const auto refit = [&] {
-                auto model = ingredient.candidate.make(host_, false);
+                auto model = ingredient.candidate.make(host_, freedom_.effort);
                 model->fit(training, part);
                 models_.push_back(std::move(model));
                 ingredients_.push_back(ingredient);
@@ -166,7 +178,7 @@ public:
             auto& [candidate, weights] = ingredients_.emplace_back();
             candidate.load(in);
             in.get(weights[0], weights[1], weights[2]);
-            models_.push_back(candidate.make(host_, false));
+            models_.push_back(candidate.make(host_, freedom_.effort));
             models_.back()->load(in);
         }
         for (const Situation situation : all_situations) {

@@ -76,8 +76,9 @@ std::string Candidate::name() const {
     return model + scale;
 }
 
-std::unique_ptr<Model> Candidate::make(Host& host, bool trial) const {
-    Value settings = Value::map({{"type", "kriging"}, {"trials", trial ? 900 : 2400}});
+std::unique_ptr<Model> Candidate::make(Host& host, const Effort& effort) const {
+    Value settings = Value::map(
+        {{"type", "kriging"}, {"neighbours", effort.neighbours}, {"trials", effort.trials}});
     if (target == Target::continuous) {
         settings.set("spread", Value::list({spread[0], spread[1], spread[2]}));
     }

@@ -17,6 +17,15 @@ enum class Target : std::uint8_t { continuous, counts, binary };
 /// Refuses an exposure with targets that are not counts.
 Target kind_of_target(const Rows& training);
 
+/// Kriging's options of the same names.
+struct Effort {
+    std::size_t neighbours = 0;
+    std::size_t trials = 0;
+
+    /// Enough to compare candidates.
+    Effort reduced() const { return {neighbours, std::max<std::size_t>(trials * 3 / 8, 100)}; }
+};
+
 struct Candidate {
     enum class Form : std::uint8_t { kriging, field_and_kriging, field };
 
@@ -39,8 +48,7 @@ struct Candidate {
     /// For people, such as "kriging of sqrt".
     std::string name() const;
 
-    /// A `trial` model estimates from smaller samples.
-    std::unique_ptr<Model> make(Host& host, bool trial) const;
+    std::unique_ptr<Model> make(Host& host, const Effort& effort) const;
 
     void save(Writer& out) const;
     void load(Reader& in);

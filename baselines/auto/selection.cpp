@@ -26,9 +26,9 @@ struct Entry {
 
 class Contest {
 public:
-    Contest(const Rows& training, double holdout, Host& host, Fitting& fitting)
-        : host_(host), fitting_(fitting) {
-        const HeldOutBlocks blocks = hold_out_blocks(training, holdout, fitting.seed());
+    Contest(const Rows& training, const Freedom& freedom, Host& host, Fitting& fitting)
+        : effort_(freedom.effort.reduced()), host_(host), fitting_(fitting) {
+        const HeldOutBlocks blocks = hold_out_blocks(training, freedom.holdout, fitting.seed());
         kept_ = select(training, blocks.kept);
         for (const Situation situation : all_situations) {
             auto sample = blocks.sample(situation, 3000);
@@ -45,7 +45,7 @@ public:
     /// Its progress runs from `from` to `to`.
     void enter(Candidate candidate, double from, double to, Value& skipped) {
         const auto attempt = [&] {
-            const auto model = candidate.make(host_, true);
+            const auto model = candidate.make(host_, effort_);
             PartFitting part(fitting_, from, to, false);
             model->fit(kept_.rows(), part);
             auto* counted =
@@ -117,6 +117,7 @@ public:
     }
 
 private:
+    Effort effort_;
     Host& host_;
     Fitting& fitting_;
     Frame kept_;
@@ -165,7 +166,7 @@ std::vector<Ingredient> choose_ingredients(const Rows& training, const Freedom& 
     const std::vector<Candidate> candidates = kriging_candidates(training, freedom.transforms);
     std::vector<Ingredient> ingredients{{candidates.front()}};
     Value skipped = Value::map();
-    Contest contest(training, freedom.holdout, host, fitting);
+    Contest contest(training, freedom, host, fitting);
     if (training.size() < rows_for_validation || !contest.possible()) {
         skipped.set("validation", "too few rows, sites and times to hold any out");
     } else {

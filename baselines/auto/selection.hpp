@@ -17,6 +17,7 @@ struct Freedom {
     bool transforms = true;
     bool field = true;
     double holdout = 0;
+    Effort effort;
 };
 
 /// Reports the scores and whatever was skipped. Its progress runs up to `share`.

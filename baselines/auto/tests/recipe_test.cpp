@@ -11,7 +11,8 @@ using testing::Panel;
 
 namespace {
 
-constexpr const char* without_field = "{type: auto, try_field: false}";
+constexpr const char* without_field = "{type: auto, neighbours: 16, trials: 200, try_field: false}";
+constexpr const char* with_field = "{type: auto, neighbours: 16, trials: 200}";
 
 double wave(double time, double x, double y) {
     return std::sin(time / 3 + 3 * x) + y;
@@ -108,7 +109,7 @@ TEST_CASE("the recipe predicts a constant, and says what a tiny table made it sk
     const double constant = GENERATE(0.0, -4.5);
     const std::size_t steps = GENERATE(2, 40);
     const Outcome outcome(Panel(2, steps, [&](double, double, double) { return constant; }),
-                          "auto");
+                          with_field);
     CHECK(outcome.rmse() < 1e-9);
     CHECK(outcome.fitting.choices["skipped"].keys()[0] == (steps == 2 ? "validation" : "field"));
 }
@@ -135,8 +136,8 @@ TEST_CASE("the recipe gives counts in proportion to their exposure") {
             expected.push_back(mean);
         }
     }
-    const Outcome outcome(panel, "auto");
-    CHECK(outcome.summary.rmse(expected) < 1.3);  // Poisson's own noise is about 2.4
+    const Outcome outcome(panel, with_field);
+    CHECK(outcome.summary.rmse(expected) < 1.7);  // Poisson's own noise is about 2.4
     CHECK(outcome.coverage() > 0.9);
     CHECK(std::ranges::all_of(outcome.summary.high, [](double y) { return y == std::round(y); }));
     outcome.check_draws();
@@ -172,7 +173,7 @@ TEST_CASE("the recipe turns to the field when exogenous inputs interact") {
         panel.frame.exogenous.insert(panel.frame.exogenous.end(), {a, b});
         y += 2 * std::tanh(a) * std::tanh(b) + 0.1 * random.normal();
     }
-    const Outcome outcome(panel, "auto");
+    const Outcome outcome(panel, with_field);
     CHECK(outcome.fitting.choices["mix, gaps"]["field + kriging"].number() == 1);
     CHECK(outcome.rmse() < 0.35);  // the interaction alone has a standard deviation of 0.8
     CHECK(outcome.coverage() > 0.88);

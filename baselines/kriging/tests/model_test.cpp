@@ -10,7 +10,7 @@ using testing::summarise;
 
 namespace {
 
-constexpr const char* quick_kriging = "{type: kriging, trials: 600}";
+constexpr const char* quick_kriging = "{type: kriging, neighbours: 24, trials: 600}";
 
 /// A standard normal that depends on its two numbers alone.
 double shock(double time, std::uint64_t stream) {
@@ -64,7 +64,7 @@ TEST_CASE("the empirical covariance finds a tie between sites that distance cann
         return summarise(*testing::fitted(yaml, training.rows()), test.rows()).rmse(test.target);
     };
     CHECK(rmse(quick_kriging) < 1.3 * 0.2 * std::sqrt(2));
-    CHECK(rmse("{type: kriging, trials: 600, empirical: false}") > 0.7);
+    CHECK(rmse("{type: kriging, neighbours: 24, trials: 600, empirical: false}") > 0.7);
 }
 
 TEST_CASE("kriging's draws have its predictions' moments, at any thread count") {

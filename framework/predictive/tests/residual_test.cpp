@@ -36,11 +36,12 @@ TEST_CASE("a residual model adds its prediction to the first model's mean") {
     const std::vector<double> fitted = testing::summarise(*line, left.rows()).mean;
     std::ranges::transform(left.target, fitted, left.target.begin(), std::minus());
     const auto first = testing::summarise(*line, data.test.rows());
-    const auto second =
-        testing::summarise(*testing::fitted("kriging", left.rows()), data.test.rows());
+    const auto second = testing::summarise(
+        *testing::fitted("{type: kriging, neighbours: 12}", left.rows()), data.test.rows());
 
     const auto both = data.of(
-        "{type: trend_surface, covariates: linear, residual: kriging, residual_holdout: 0}");
+        "{type: trend_surface, covariates: linear, residual_holdout: 0, "
+        "residual: {type: kriging, neighbours: 12}}");
     for (std::size_t r = 0; r < both.mean.size(); ++r) {
         CHECK(both.mean[r] == Approx(first.mean[r] + second.mean[r]));
         CHECK(both.high[r] == Approx(first.mean[r] + second.high[r]));
@@ -55,7 +56,7 @@ TEST_CASE("the residual of a model that memorises its rows is widened until it c
     const std::string yaml =
         "{type: gboost, covariates: [linear, fourier], depth: 8, trees: 30, rate: 0.5, transform: "
         "sqrt, "
-        "residual: {type: kriging, trials: 300}";
+        "residual: {type: kriging, neighbours: 12, trials: 200}";
     CHECK(data.of(yaml + ", residual_holdout: 0}").coverage(data.test.target) < 0.8);
     CHECK(data.of(yaml + "}").coverage(data.test.target) == Approx(0.95).margin(0.05));
 
