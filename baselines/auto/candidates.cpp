@@ -134,13 +134,19 @@ std::vector<Candidate> kriging_candidates(const Rows& training, bool transforms)
 
 Candidate field_candidate(const Rows& training, const Candidate& best_kriging) {
     const bool alone = best_kriging.target != Target::continuous;
+    // Residuals of a fit with p free parameters understate new errors by (n - p) / (n + p) in
+    // variance. A small table has too few held-out rows to show it, so it is allowed for here.
+    const auto rows = static_cast<double>(training.size());
+    const double parameters = std::min(300.0, rows / 3);
+    const double spread = rounded(std::sqrt((rows + parameters) / (rows - parameters)), 3).number();
     return {.form = alone ? Candidate::Form::field : Candidate::Form::field_and_kriging,
             .target = best_kriging.target,
             .exponent = alone ? 1 : best_kriging.exponent,
             .shift = best_kriging.shift,
             .floored = best_kriging.floored,
             .steps = std::clamp<std::size_t>(training.size() / 20, 1000, 2500),
-            .sites = training.schema->sites};
+            .sites = training.schema->sites,
+            .spread = {spread, spread, spread}};
 }
 
 }  // namespace bnf::recipe

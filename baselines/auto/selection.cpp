@@ -61,7 +61,7 @@ public:
                 entry.forecasts.emplace_back(*model, frame.rows(), host_);
                 if (candidate.target == Target::continuous) {
                     // The final fit has more rows and may narrow by itself.
-                    spread = std::max(widening(entry.forecasts.back().needed, blocks), 0.95);
+                    spread *= std::max(widening(entry.forecasts.back().needed, blocks), 0.95);
                 }
             }
             entries_.push_back(std::move(entry));

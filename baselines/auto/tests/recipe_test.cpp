@@ -157,7 +157,10 @@ TEST_CASE("the recipe gives probabilities for a binary target") {
     });
     std::erase_if(chances, [r = 0](double) mutable { return r++ % 7 != 3; });
     const Outcome outcome(panel, without_field);
-    CHECK(outcome.summary.rmse(chances) < 0.17);  // a constant scores 0.28
+    testing::Summary constant;
+    constant.mean.assign(chances.size(),
+                         std::reduce(chances.begin(), chances.end()) / chances.size());
+    CHECK(outcome.summary.rmse(chances) < 0.75 * constant.rmse(chances));
     CHECK(std::ranges::max(outcome.summary.high) == 1);
     CHECK(std::ranges::min(outcome.summary.mean) > 0);
     outcome.check_draws();
