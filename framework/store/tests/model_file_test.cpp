@@ -22,6 +22,7 @@ struct SavedModel : testing::Scratch {
         log::redirect([](std::string_view /*line*/) {});
         Random random(1);
         std::vector<std::vector<std::string>> cells;
+        cells.reserve(60);
         for (int row = 0; row < 60; ++row) {
             cells.push_back({std::to_string(row / 3), std::to_string(row % 3),
                              std::to_string(row + random.normal())});
