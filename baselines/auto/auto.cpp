@@ -92,7 +92,7 @@ public:
                 ingredients_.push_back(ingredient);
             };
             if (const auto why = failure_of(refit)) {
-                failures += "; " + ingredient.candidate.name() + ": " + *why;
+                failures.append("; ").append(ingredient.candidate.name()).append(": ").append(*why);
                 fitting.chose("dropped " + ingredient.candidate.name(), *why);
             }
         }

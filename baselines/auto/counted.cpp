@@ -22,6 +22,8 @@ double exposure_at(const Rows& rows, std::size_t r) {
     return rows.exposure.empty() ? 1 : rows.exposure[r];
 }
 
+}  // namespace
+
 /// A Bernoulli, or a negative binomial whose variance exceeds its mean by `excess`.
 struct CountLaw {
     bool binary = false;
@@ -68,8 +70,6 @@ struct CountLaw {
         }
     }
 };
-
-}  // namespace
 
 class Counted::Counts final : public Predictive {
 public:

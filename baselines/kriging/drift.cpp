@@ -78,9 +78,9 @@ Drift Drift::estimate(const std::vector<Series>& errors, double span) {
     while (time_scale(drift.shares.size()) < span / 2) {
         drift.shares.push_back(0);
     }
-    const std::size_t terms = drift.shares.size();
-    Square gram(terms);
-    Vector moment(terms);
+    const std::size_t count = drift.shares.size();
+    Square gram(count);
+    Vector moment(count);
     for (std::size_t lag = 1; static_cast<double>(lag) < span / 8; lag += (lag + 2) / 3) {
         double products = 0;
         double pairs = 0;
@@ -93,8 +93,8 @@ Drift Drift::estimate(const std::vector<Series>& errors, double span) {
                 }
             }
         }
-        Vector decay(terms);
-        for (std::size_t k = 0; k < terms; ++k) {
+        Vector decay(count);
+        for (std::size_t k = 0; k < count; ++k) {
             decay[k] = std::exp(-static_cast<double>(lag) / time_scale(k));
             moment[k] += decay[k] * products;
         }
@@ -102,9 +102,9 @@ Drift Drift::estimate(const std::vector<Series>& errors, double span) {
     }
     // Non-negative least squares, a coordinate at a time.
     for (int sweep = 0; sweep < 200; ++sweep) {
-        for (std::size_t k = 0; k < terms; ++k) {
+        for (std::size_t k = 0; k < count; ++k) {
             double left = moment[k];
-            for (std::size_t j = 0; j < terms; ++j) {
+            for (std::size_t j = 0; j < count; ++j) {
                 left -= j == k ? 0 : gram(std::max(j, k), std::min(j, k)) * drift.shares[j];
             }
             drift.shares[k] = std::max(0.0, left / (gram(k, k) + 1));
