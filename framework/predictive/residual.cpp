@@ -233,19 +233,34 @@ private:
         trial.fit(select(training, blocks.kept).rows(), part);
 
         Value report = Value::map();
+        std::array<Numbers, all_situations.size()> needed;
+        std::array<std::vector<std::uint32_t>, all_situations.size()> groups;
+        Numbers all_needed;
+        std::vector<std::uint32_t> all_groups;
         for (const Situation situation : all_situations) {
-            const auto [rows, groups] = blocks.sample(situation, 5000);
-            if (rows.empty()) {
-                continue;
-            }
+            const HeldOutBlocks::Sample sample = blocks.sample(situation, 5000);
             try {
-                factors_[situation] =
-                    widening(trial.needed_factors(select(training, rows).rows()), groups);
-                report.set(situation_names[situation], rounded(factors_[situation], 3));
+                if (!sample.rows.empty()) {
+                    needed[situation] = trial.needed_factors(select(training, sample.rows).rows());
+                    groups[situation] = sample.blocks;
+                }
             } catch (const std::runtime_error& error) {
                 // Some models cannot predict in every situation, and may never be asked to.
-                report.set(situation_names[situation], std::string("untried: ") + error.what());
+                report.set(std::string("untried in ") + situation_names[situation], error.what());
             }
+            std::ranges::copy(needed[situation], std::back_inserter(all_needed));
+            std::ranges::transform(
+                groups[situation], std::back_inserter(all_groups),
+                [situation](std::uint32_t block) { return 3 * block + situation; });
+        }
+        // Memorising narrows all three situations, so each starts from the evidence of all.
+        const double common = widening(all_needed, all_groups);
+        for (const Situation situation : all_situations) {
+            for (double& factor : needed[situation]) {
+                factor /= common;
+            }
+            factors_[situation] = common * widening(needed[situation], groups[situation]);
+            report.set(situation_names[situation], rounded(factors_[situation], 3));
         }
         fitting.chose("widening of the residual", report);
     }
