@@ -90,9 +90,11 @@ void rank_entries(Chapter& chapter) {
         std::stable_partition(
             chapter.ranked.begin() + 1, chapter.ranked.end(),
             [](const Entry* entry) { return entry->results.front().label.reference.empty(); });
-        std::ranges::stable_partition(chapter.ranked, [&](const Entry* entry) {
-            return is_named(entry->results.front().label, chapter.settings["report"]["variants"]);
-        });
+        std::stable_partition(chapter.ranked.begin(), chapter.ranked.end(),
+                              [&](const Entry* entry) {
+                                  return is_named(entry->results.front().label,
+                                                  chapter.settings["report"]["variants"]);
+                              });
     }
 }
 
