@@ -46,8 +46,8 @@ TEST_CASE("the London study runs on split files of the authors' shape") {
     scratch.write("air_quality.5.train.csv", london_rows(false));
     scratch.write("air_quality.5.test.csv", london_rows(true));
     const std::string run = "bnf run " + shipped("paper/pm10-london.yaml") +
-                            " --set 'split={type: files, train: air_quality.5.train.csv, test: "
-                            "air_quality.5.test.csv}' ";
+                            " --set data.path=air_quality.5.train.csv"
+                            " --set 'split={type: files, test: air_quality.5.test.csv}' ";
     for (const char* variants : {"", "--only full-size-map --only full-size-vi"}) {
         const Outcome checked = scratch.run(fmt::format("{} --dry-run {}", run, variants));
         INFO(checked.err);

@@ -35,7 +35,8 @@ TEST_CASE("each inference method learns a nonlinear field, and its intervals hol
     const testing::Panel training(30, 100, noisy_wave(1, 0.3));
     const testing::Panel fresh(30, 100, noisy_wave(2, 0.3));
     const auto model =
-        fitted(small_field(method + ", members: 2, steps: 600, holdout: 0.1"), training.rows());
+        fitted(small_field(method + ", members: 2, steps: 600, learning_rate: 0.03, holdout: 0.1"),
+               training.rows());
     const testing::Summary summary = summarise(*model, fresh.rows());
     INFO(method);
     CHECK(summary.rmse(fresh.frame.target) < 0.36);
