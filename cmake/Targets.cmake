@@ -39,6 +39,8 @@ function(bnf_test name)
     target_compile_options(test_${name} PRIVATE -O0)
     set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
     add_test(NAME ${name} COMMAND test_${name})
+    # Tests run side by side, where threads that spin while they wait starve the others.
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 # bnf_share(FOLDER SOURCE)
