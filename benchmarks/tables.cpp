@@ -25,7 +25,8 @@ void table_reading(benchmark::State& state) {
     }
     const auto file = std::filesystem::temp_directory_path() / fmt::format("bnf-{}.csv", getpid());
     write_file(file, text);
-    Value data = parse_yaml("{time: date, space: [latitude, longitude], target: value, site: site}");
+    Value data =
+        parse_yaml("{time: date, space: [latitude, longitude], target: value, site: site}");
     data = resolve_options(data_options(), data.set("path", file.string()), "data");
 
     log::set_quiet(true);

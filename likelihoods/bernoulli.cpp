@@ -21,8 +21,7 @@ struct Trial {
 class Bernoulli final : public Pointwise<Bernoulli> {
 public:
     static Declaration declare() {
-        return {
-            .name = "bernoulli", .version = "1.0", .summary = "presence or absence, as 1 or 0"};
+        return {.name = "bernoulli", .version = "1.0", .summary = "presence or absence, as 1 or 0"};
     }
 
     Bernoulli() : Pointwise({.support = "0 or 1", .discrete = true}) {}
