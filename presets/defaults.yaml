@@ -10,3 +10,8 @@ options:
     activations: [tanh, elu]
     likelihood: normal
     inference: map
+
+# For each plugin, defaults that hold only while one of its options is not given.
+while_unset:
+  field:
+    likelihood: {transform: auto}

@@ -20,7 +20,7 @@ double median_of(Numbers values) {
 Value field_settings(const Candidate& candidate, const Host& host) {
     const bool alone = candidate.form == Candidate::Form::field;
     Value field = host.parse(
-        "{type: field, width: 32, covariates: [exogenous, seasonal],"
+        "{type: field, width: 32, transform: none, covariates: [exogenous, seasonal],"
         " inference: {type: map, batch_size: 256, learning_rate: 0.03}}");
     std::vector<Value>& covariates = field.find("covariates")->items();
     if (alone || candidate.sees_space()) {

@@ -57,7 +57,10 @@ public:
                  .type = Type::activation,
                  .help = "mixed in every hidden layer, or a list for each layer",
                  .shape = Shape::lists},
-                {.name = "likelihood", .type = Type::likelihood, .help = "the observation model"},
+                {.name = "likelihood",
+                 .type = Type::likelihood,
+                 .help = "the observation model; until you name one, the default of `transform` is "
+                         "auto"},
                 {.name = "inference", .type = Type::inference, .help = "how members are fitted"},
             }};
     }

@@ -223,8 +223,8 @@ private:
     void calibrate(const Rows& training, Fitting& fitting) {
         const HeldOutBlocks blocks = hold_out_blocks(training, holdout_, fitting.seed());
         Value plain = options_;
-        plain.set("residual", Value());
-        for (const char* key : {"residual_holdout", "transform", "power_exponent", "power_shift"}) {
+        plain.set("residual", Value()).set("transform", "none");
+        for (const char* key : {"residual_holdout", "power_exponent", "power_shift"}) {
             plain.erase(key);
         }
         Value settings = options_;

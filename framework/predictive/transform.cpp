@@ -63,6 +63,12 @@ public:
         return log_slopes - 0.5 * static_cast<double>(y_.size()) * std::log(squares);
     }
 
+    /// By a margin that neither chance nor a narrow range of values gives.
+    bool prefers_square_root() const {
+        const double margin = std::max(0.01 * static_cast<double>(y_.size()), 3.0);
+        return log_likelihood({0.5, 0}) > log_likelihood({1, 0}) + margin;
+    }
+
 private:
     std::vector<double> y_;
     std::vector<std::size_t> group_;
@@ -105,12 +111,15 @@ Transform fit_power(const Value& options, const Rows& training, double least, do
 
 }  // namespace
 
-Transform Transform::fit(const Value& options, const Rows& training) {
+std::optional<Transform> Transform::fit(const Value& options, const Rows& training) {
     const Value& kind = options["transform"];
     const auto [least, most] = std::minmax_element(training.target.begin(), training.target.end());
-    Transform transform = kind.is("sqrt")    ? Transform{0.5, 0}
+    if (kind.is("auto") && (*least < 0 || !PowerProfile(training).prefers_square_root())) {
+        return std::nullopt;
+    }
+    Transform transform = kind.is("power")   ? fit_power(options, training, *least, *most)
                           : kind.is("log1p") ? Transform{0, 1}
-                                             : fit_power(options, training, *least, *most);
+                                             : Transform{0.5, 0};
     if (*least + transform.shift < 0 || !std::isfinite(transform.forward(*least))) {
         kind.refuse(fmt::format(
             "line {} of the data has {} = {}, but the transform '{}' takes values {} {}; use "

@@ -5,6 +5,7 @@
 #include <bnf/value.hpp>
 
 #include <limits>
+#include <optional>
 
 namespace bnf {
 
@@ -14,9 +15,9 @@ struct Transform {
     /// The least y. Whatever probability lies below forward(floor) becomes an atom here.
     double floor = -std::numeric_limits<double>::infinity();
 
-    /// As a model's `transform`, `power_exponent` and `power_shift` ask. Refuses, by line, a target
-    /// outside the transform's domain.
-    static Transform fit(const Value& options, const Rows& training);
+    /// As a model's `transform`, `power_exponent` and `power_shift` ask; nothing if `auto` finds
+    /// no use for one. Refuses, by line, a target outside the transform's domain.
+    static std::optional<Transform> fit(const Value& options, const Rows& training);
 
     double forward(double y) const;
     double inverse(double z) const;

@@ -194,21 +194,29 @@ public:
 
     void fit(const Rows& training, Fitting& fitting) override {
         transform_ = Transform::fit(options_, training);
-        if (options_["transform"].is("power")) {
-            fitting.chose("power", Value::map({{"exponent", transform_.exponent},
-                                               {"shift", transform_.shift}}));
+        if (options_["transform"].is("auto")) {
+            fitting.chose("transform", transform_ ? "sqrt" : "none");
+        } else if (transform_ && options_["transform"].is("power")) {
+            fitting.chose("power", Value::map({{"exponent", transform_->exponent},
+                                               {"shift", transform_->shift}}));
         }
         std::vector<double> z;
         model_->fit(transformed(training, transform_, z), fitting);
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
-        return std::make_unique<TransformedPredictive>(model_->predict(rows), transform_);
+        if (!transform_) {
+            return model_->predict(rows);
+        }
+        return std::make_unique<TransformedPredictive>(model_->predict(rows), *transform_);
     }
 
     /// The field without noise is the mean over the noise, which is taken as normal here.
     void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
         model_->draw(rows, seed, noise, out);
+        if (!transform_) {
+            return;
+        }
         constexpr std::size_t block = 2048;
         for (std::size_t first = 0; first < rows.size(); first += block) {
             const Rows part = rows.slice(first, std::min(block, rows.size() - first));
@@ -216,7 +224,7 @@ public:
                 noise ? std::vector<double>(part.size()) : noise_sds(part);
             for (std::size_t r = 0; r < part.size(); ++r) {
                 for (double& value : out.row(first + r)) {
-                    value = transform_.normal_moments(value, sds[r]).mean;
+                    value = transform_->normal_moments(value, sds[r]).mean;
                 }
             }
         }
@@ -224,21 +232,37 @@ public:
 
     void save(Writer& out) const override {
         out.version(1);
-        out.put(transform_.exponent, transform_.shift, transform_.floor);
+        if (options_["transform"].is("auto")) {
+            out.put(transform_.has_value());
+        }
+        if (transform_) {
+            out.put(transform_->exponent, transform_->shift, transform_->floor);
+        }
         model_->save(out);
     }
 
     void load(Reader& in) override {
         in.version(1, "transform");
-        in.get(transform_.exponent, transform_.shift, transform_.floor);
+        bool applied = true;
+        if (options_["transform"].is("auto")) {
+            in.get(applied);
+        }
+        if (applied) {
+            Transform& stored = transform_.emplace();
+            in.get(stored.exponent, stored.shift, stored.floor);
+        }
         model_->load(in);
     }
 
 private:
-    static Rows transformed(Rows rows, const Transform& transform, std::vector<double>& z) {
+    static Rows transformed(Rows rows, const std::optional<Transform>& transform,
+                            std::vector<double>& z) {
+        if (!transform) {
+            return rows;
+        }
         z.resize(rows.size());
         std::transform(rows.target.begin(), rows.target.end(), z.begin(),
-                       [&](double y) { return transform.forward(y); });
+                       [&](double y) { return transform->forward(y); });
         rows.target = z;
         return rows;
     }
@@ -259,7 +283,7 @@ private:
 
     std::unique_ptr<Model> model_;
     Value options_;
-    Transform transform_;
+    std::optional<Transform> transform_;
 };
 
 }  // namespace
@@ -269,8 +293,9 @@ std::vector<Option> transform_options() {
         {.name = "transform",
          .type = Type::text,
          .fallback = "none",
-         .help = "fit to a transformed target; all results are on the original scale",
-         .words = {"none", "sqrt", "log1p", "power"}},
+         .help = "fit to a transformed target; all results are on the original scale; auto "
+                 "takes the square root of a target that is never negative and skewed",
+         .words = {"none", "sqrt", "log1p", "power", "auto"}},
         {.name = "power_exponent",
          .type = Type::number,
          .fallback = "auto",

@@ -16,6 +16,18 @@ namespace bnf {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+void replace_defaults(std::vector<Option>& options, const Value& preset) {
+    for (Option& option : options) {
+        if (const Value* fallback = preset.find(option.name)) {
+            option.fallback = to_yaml_line(*fallback);
+        }
+    }
+}
+
+}  // namespace
+
 Registry::Registry() : presets_(read_yaml(share_folder() / "presets" / "defaults.yaml")) {
     add_folder(builtin_plugin_folder());
 }
@@ -61,11 +73,7 @@ const PluginLibrary& Registry::add_library(const fs::path& file) {
         options.insert(options.end(), common.begin(), common.end());
     }
     if (const Value* preset = presets_["options"].find(name)) {
-        for (Option& option : options) {
-            if (const Value* fallback = preset->find(option.name)) {
-                option.fallback = to_yaml_line(*fallback);
-            }
-        }
+        replace_defaults(options, *preset);
     }
     return plugins_.emplace(name, std::move(library)).first->second;
 }
@@ -99,6 +107,13 @@ Value Registry::resolve(Kind kind, const Value& settings) const {
     const Declaration& declaration = find(kind, given["type"]).declaration;
     std::vector<Option> options{{.name = "type", .type = Type::text}};
     options.insert(options.end(), declaration.options.begin(), declaration.options.end());
+    if (const Value* conditions = presets_["while_unset"].find(declaration.name)) {
+        for (const std::string& key : conditions->keys()) {
+            if (given.find(key) == nullptr) {
+                replace_defaults(options, (*conditions)[key]);
+            }
+        }
+    }
     return resolve_options(options, given,
                            fmt::format("the {} '{}'", name_of(kind), declaration.name),
                            [this](Kind inner, const Value& part) { return resolve(inner, part); });

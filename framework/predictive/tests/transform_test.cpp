@@ -111,7 +111,39 @@ TEST_CASE("the fitted power undoes the one that made the data") {
                               });
     const Value options = testing::registry().resolve(
         Kind::model, testing::registry().parse("{type: field, transform: power}"));
-    CHECK(Transform::fit(options, data.rows()).exponent == Approx(power).margin(0.051));
+    CHECK(Transform::fit(options, data.rows()).value_or(Transform{-1}).exponent ==
+          Approx(power).margin(0.051));
+}
+
+TEST_CASE("auto takes the square root of skewed amounts, and leaves other targets alone") {
+    struct Case {
+        double (*target)(double);
+        const char* same_as;
+    };
+    const Case example = GENERATE(Case{[](double z) { return (z + 2) * (z + 2); }, "sqrt"},
+                                  Case{[](double z) { return z + 10; }, "none"},
+                                  Case{[](double z) { return 280 + z * z; }, "none"},
+                                  Case{[](double z) { return z * z - 1; }, "none"});
+    const testing::Panel data(5, 100, [=, random = Random(1)](double, double, double) mutable {
+        return example.target(random.normal());
+    });
+    const auto means = [&](const std::string& transform) {
+        const std::string settings = linear_field("transform: " + transform);
+        const auto model = testing::reloaded(settings, *testing::fitted(settings, data.rows()));
+        return testing::summarise(*model, data.rows()).mean;
+    };
+    CHECK(means("auto") == means(example.same_as));
+}
+
+TEST_CASE("the field's transform is auto only until a likelihood is named") {
+    const auto transform_of = [](const char* yaml) {
+        Registry& registry = testing::registry();
+        return registry.resolve(Kind::model, registry.parse(yaml))["transform"].text();
+    };
+    CHECK(transform_of("field") == "auto");
+    CHECK(transform_of("{type: field, likelihood: normal}") == "none");
+    CHECK(transform_of("{type: field, transform: log1p}") == "log1p");
+    CHECK(transform_of("trend_surface") == "none");
 }
 
 TEST_CASE("a target outside a transform's domain is refused with its line") {

@@ -4,6 +4,7 @@ model:
   type: field
   depth: 1
   width: 4
+  transform: none
   covariates: [linear, {type: seasonal, periods: [weekly], harmonics: [1]}]
   inference: {type: map, members: 2, steps: 300}
 variants:
@@ -16,6 +17,7 @@ variants:
   field-vi: {model.inference: {type: vi, members: 2, steps: 300, draws: 3}}
   field-mle: {model.inference: {type: mle, members: 2, steps: 300}}
   field-sqrt: {model.transform: sqrt}
+  field-auto: {data.target: cases, model.transform: auto}
   field-log: {model.transform: log1p}
   field-power: {model.transform: power}
   field-latent-grid: {model.covariates: [linear, {type: latent_grid, features: 1, levels: 2}]}
