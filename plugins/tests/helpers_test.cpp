@@ -1,7 +1,9 @@
-// The SDK's helpers for authors of likelihoods.
+// The SDK's helpers for authors of likelihoods and models.
 #include "testing/catch.hpp"
 
+#include <bnf/gaussian_mixture.hpp>
 #include <bnf/pointwise.hpp>
+#include <bnf/random.hpp>
 
 namespace bnf::testing {
 namespace {
@@ -83,6 +85,24 @@ TEST_CASE("a quantile search finds atoms, far quantiles and whole numbers from a
     const auto die = [](double y) { return std::clamp(y / 8, 0.0, 1.0); };
     CHECK(whole_quantile(die, 0.5, 1e6, 0.01) == 4);
     CHECK(whole_quantile(die, 0.51, -7.5, 100) == 5);
+}
+
+TEST_CASE("a normal mixture's quantiles invert its CDF, however far apart its components lie") {
+    constexpr std::size_t rows = 200;
+    const double apart = GENERATE(0.01, 0.5, 30.0);
+    const double level = GENERATE(1e-9, 0.025, 0.5, 0.975);
+    GaussianMixture mixture(rows, 4);
+    Random random(0);
+    for (std::size_t i = 0; i < 4 * rows; ++i) {
+        const double mean = apart * random.normal();
+        mixture.set(i / 4, mean, 0, std::exp(random.normal()), i % 4);
+    }
+    std::vector<double> quantiles(rows);
+    std::vector<double> reached(rows);
+    mixture.quantiles(std::span(&level, 1), view(quantiles, rows, 1));
+    mixture.cdf(quantiles, reached);
+    CHECK(std::ranges::min(reached) == Approx(level).epsilon(1e-9).margin(1e-13));
+    CHECK(std::ranges::max(reached) == Approx(level).epsilon(1e-9).margin(1e-13));
 }
 
 }  // namespace bnf::testing

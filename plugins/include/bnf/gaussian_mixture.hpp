@@ -39,18 +39,13 @@ public:
     std::size_t size() const override { return rows_; }
 
     void quantiles(std::span<const double> levels, View<double> out) const override {
+        std::vector<double> mean(rows_);
+        std::vector<double> variance(rows_);
+        moments(mean, variance);
         for (std::size_t q = 0; q < levels.size(); ++q) {
             const double z = normal_quantile(levels[q]);
             for (std::size_t r = 0; r < rows_; ++r) {
-                // The mixture's quantile lies between the least and the greatest component's.
-                double low = std::numeric_limits<double>::infinity();
-                double high = -low;
-                for (std::size_t at = r; at < means_.size(); at += rows_) {
-                    low = std::min(low, means_[at] + z * sds_[at]);
-                    high = std::max(high, means_[at] + z * sds_[at]);
-                }
-                const auto excess = [&](double y) { return cdf_at(r, y) - levels[q]; };
-                out(r, q) = low == high ? low : find_root(excess, low, high);
+                out(r, q) = quantile_at(r, levels[q], z, mean[r] + z * std::sqrt(variance[r]));
             }
         }
     }
@@ -102,6 +97,43 @@ private:
             sum += normal_cdf((y - means_[at]) / sds_[at]);
         }
         return sum / static_cast<double>(components_);
+    }
+
+    /// `z` is the standard normal's quantile. From a good guess, Halley's method needs two steps,
+    /// a quarter of the evaluations of the bracketing search that takes over if it strays.
+    double quantile_at(std::size_t r, double level, double z, double guess) const {
+        // The mixture's quantile lies between the least and the greatest component's.
+        double low = std::numeric_limits<double>::infinity();
+        double high = -low;
+        double narrowest = low;
+        for (std::size_t at = r; at < means_.size(); at += rows_) {
+            low = std::min(low, means_[at] + z * sds_[at]);
+            high = std::max(high, means_[at] + z * sds_[at]);
+            narrowest = std::min(narrowest, sds_[at]);
+        }
+        if (low == high) {
+            return low;
+        }
+        double y = std::min(std::max(guess, low), high);
+        for (int attempt = 0; attempt < 4 && y >= low && y <= high; ++attempt) {
+            double excess = 0;
+            double slope = 0;
+            double bend = 0;
+            for (std::size_t at = r; at < means_.size(); at += rows_) {
+                const double precision = 1 / sds_[at];
+                const double u = (y - means_[at]) * precision;
+                const double density = normal_density(u) * precision;
+                excess += normal_cdf(u) - level;
+                slope += density;
+                bend -= density * u * precision;
+            }
+            const double newton = excess / slope;
+            y -= newton / (1 - 0.5 * newton * bend / slope);
+            if (std::abs(newton) < 1e-4 * narrowest) {
+                return y;  // the error is about the cube of the step
+            }
+        }
+        return find_root([&](double x) { return cdf_at(r, x) - level; }, low, high);
     }
 
     /// The law of total variance, less `noise_removed` times the noise.
