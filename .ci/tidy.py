@@ -2,7 +2,7 @@
 
 usage: python3 .ci/tidy.py BUILD_FOLDER [PATTERN]
 
-Most of its time goes on library headers, so give it a unity build, which reads them once for each
+Most of its time goes on reading headers, so give it a unity build, which reads them once for each
 target. A unit that has passed is not checked again until its flags or any file in it changes.
 """
 
@@ -38,14 +38,14 @@ def units(build: Path) -> dict[str, list[str]]:
     return found
 
 
-def passes(stamps: Path, version: str, file: str, flags: list[str]) -> bool:
+def passes(stamps: Path, version: str, extra: list[str], file: str, flags: list[str]) -> bool:
     rule = output_of(["c++", *flags, "-M", file])
     digest = hashlib.sha256(repr((version, flags)).encode() + CONFIG.read_bytes())
     for included in shlex.split(rule.replace("\\\n", " "))[1:]:
         digest.update(Path(included).read_bytes())
     stamp = stamps / digest.hexdigest()
     if not stamp.exists():
-        command = ["clang-tidy", "--quiet", f"--config-file={CONFIG}", file, "--", *flags]
+        command = ["clang-tidy", "--quiet", f"--config-file={CONFIG}", file, "--", *flags, *extra]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         if result.returncode != 0:
             print(result.stdout or result.stderr, flush=True)
@@ -60,7 +60,9 @@ def main() -> int:
     chosen = {file: flags for file, flags in units(build).items() if re.search(pattern, file)}
     stamps = build / "tidy-passed"
     stamps.mkdir(exist_ok=True)
-    check = partial(passes, stamps, output_of(["clang-tidy", "--version"]))
+    # Warnings are the builds' job, and omp.h comes with Clang and not with clang-tidy.
+    extra = ["-w", f"-idirafter{output_of(['clang', '-print-resource-dir']).strip()}/include"]
+    check = partial(passes, stamps, output_of(["clang-tidy", "--version"]), extra)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         results = list(pool.map(check, chosen.keys(), chosen.values()))
     print(f"clang-tidy found faults in {results.count(False)} of {len(results)} units")

@@ -25,6 +25,9 @@ function(bnf_stage name)
     add_library(bnf_${name} STATIC ${arg_SOURCES})
     target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework")
     target_link_libraries(bnf_${name} PUBLIC bnf::sdk fmt::fmt ${arg_USES} PRIVATE ${arg_LIBRARIES})
+    if(BNF_SANITIZE AND NOT BNF_FUZZ AND NOT name MATCHES "^(predictive|scores)$")
+        target_compile_options(bnf_${name} PRIVATE -O0) # halves the time that it takes to compile
+    endif()
 endfunction()
 
 # bnf_test(NAME SOURCES file... [LIBRARIES target...])

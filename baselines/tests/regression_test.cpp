@@ -1,4 +1,4 @@
-// trend_surface, gboost and climatology. The values from scikit-learn are printed by oracle.py.
+// trend_surface, gboost and climatology. sklearn_values.py prints the values from scikit-learn.
 #include "testing/catch.hpp"
 #include "testing/fixtures.hpp"
 

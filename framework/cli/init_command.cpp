@@ -89,7 +89,7 @@ std::string experiment_text(const DataGuess& guess, const fs::path& folder) {
             commented("  # exogenous: " + to_yaml_line(Value::list({guess.unused.begin(), end})),
                       "inputs must be known wherever you predict");
     }
-    text += "\n";
+    text += '\n';
     text +=
         guess.fold_column.empty()
             ? commented("# split: {type: future}",

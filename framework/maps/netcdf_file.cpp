@@ -30,7 +30,7 @@ std::string cf_name(const std::string& column) {
 }
 
 std::string long_name(const std::string& column, const std::string& target) {
-    if (column.starts_with("q")) {
+    if (column.starts_with('q')) {
         return fmt::format("{} quantile of {}", column.substr(1), target);
     }
     if (column.starts_with("p_above_")) {

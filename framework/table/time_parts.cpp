@@ -148,7 +148,8 @@ Table join_time_parts(const Table& table, const std::vector<std::size_t>& column
     for (std::size_t row = 0; row < table.size(); ++row) {
         PartCells cells;
         for (std::size_t k = 0; k < columns.size(); ++k) {
-            if (is_missing_word(cells[parts[k]] = table.columns[columns[k]][row])) {
+            cells[parts[k]] = table.columns[columns[k]][row];
+            if (is_missing_word(cells[parts[k]])) {
                 throw InputError(table.place(row, columns[k]) +
                                  ": the time is missing; fill it in, or remove the row");
             }

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from sklearn.ensemble import GradientBoostingRegressor  # type: ignore[import-untyped]
-from sklearn.linear_model import Lasso, LinearRegression, Ridge  # type: ignore[import-untyped]
+from sklearn.ensemble import GradientBoostingRegressor
+from sklearn.linear_model import Lasso, LinearRegression, Ridge
 
 SITES, STEPS = 20, 100
 PROBES = [0, 777, 1999]

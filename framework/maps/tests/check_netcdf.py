@@ -1,13 +1,14 @@
 """Opens a grid from `bnf predict` with xarray and GDAL, and compares it with the same grid as CSV.
 
-Usage: oracle.py GRID.nc GRID.csv. The CSV's first three columns are time, latitude and longitude.
+Usage: check_netcdf.py GRID.nc GRID.csv
+The CSV's first three columns are time, latitude and longitude.
 """
 
 import sys
 
 import numpy as np
-import pandas as pd  # type: ignore[import-untyped]
-import rasterio  # type: ignore[import-untyped]
+import pandas as pd
+import rasterio
 import xarray as xr
 
 
