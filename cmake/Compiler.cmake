@@ -22,6 +22,7 @@ if(BNF_SANITIZE)
     # Instrumented code is slow to optimise, but the numerics are too slow to run without it.
     set(CMAKE_CXX_FLAGS_RELEASE -O1)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+    add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>) # such loops do not vectorise
     add_link_options(-fsanitize=address,undefined)
 endif()
 if(BNF_FUZZ)

@@ -62,7 +62,7 @@ public:
                                    ? std::log2(std::min(duration() / 2, rows / 16))
                                    : time_degrees_.number();
         const double density = time_density_.is("auto")
-                                   ? std::clamp(std::round(rows / 7000), 1.0, 12.0)
+                                   ? std::clamp(std::round(std::sqrt(rows) / 25), 1.0, 12.0)
                                    : time_density_.number();
         for (int i = 0; i < octaves * density; ++i) {
             in_time_.add(std::exp2(i / density), 1);

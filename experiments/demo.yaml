@@ -12,9 +12,6 @@ report: {title: Monthly precipitation in Colorado}
 variants:
   default: {}
   field:
-    model:
-      type: field
-      transform: sqrt
-      inference: {type: map, members: 4, steps: 2500}
+    model: {type: field, inference: {type: map, members: 4, steps: 2500}}
   trend-surface:
     model: {type: trend_surface}

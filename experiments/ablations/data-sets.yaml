@@ -6,5 +6,5 @@ datasets:
   wind: ../paper/wind.yaml
   pm10-germany: ../paper/pm10-germany.yaml
   pm10-london: {extends: ../paper/pm10-london.yaml, on_request: true, model.transform: power}
-  sst: {extends: ../paper/sst.yaml, model.transform: none, model.width: 128}
-model: {type: field, depth: 2, width: 64, transform: sqrt}
+  sst: {extends: ../paper/sst.yaml, model.width: 128}
+model: {type: field, depth: 2, width: 64}

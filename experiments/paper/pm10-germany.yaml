@@ -12,11 +12,11 @@ variants:
     model: {type: kriging, transform: sqrt}
 
   field-map:
-    model: {type: field, transform: sqrt, inference: map}
+    model: {type: field, inference: map}
   field-vi:
-    model: {type: field, transform: sqrt, inference: vi}
+    model: {type: field, inference: vi}
   field-mle:
-    model: {type: field, transform: sqrt, inference: mle}
+    model: {type: field, inference: mle}
 
   trend-surface:
     model:
@@ -72,6 +72,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: &published
         [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
       inference: {type: map, members: 8, epochs: 7500, batch_size: all,
@@ -82,6 +83,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: *published
       inference: {type: vi, members: 8, epochs: 1000, batch_size: 3800, kl_weight: 0.2,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,
@@ -96,15 +98,14 @@ variants:
     model: {type: kriging, transform: sqrt, calibrate: false}
   field-small:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+    model: {type: field, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
   field-latent-grid:
     on_request: true
     model:
       type: field
-      transform: sqrt
       width: 64
       covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
       inference: *brief
   field-kriging:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: *brief, residual: kriging}
+    model: {type: field, width: 64, inference: *brief, residual: kriging}

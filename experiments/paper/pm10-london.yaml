@@ -72,6 +72,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: &published
         [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
       inference: {type: map, members: 16, epochs: 4000, batch_size: 38096,
@@ -82,6 +83,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: *published
       inference: {type: vi, members: 16, epochs: 500, batch_size: 3500, kl_weight: 0.2,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,

@@ -73,6 +73,7 @@ variants:
       type: field
       width: 768
       prior: logistic
+      likelihood: normal
       covariates: &published
         [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
       inference: {type: map, members: 16, epochs: 5000, batch_size: 221127,
@@ -83,6 +84,7 @@ variants:
       type: field
       width: 768
       prior: logistic
+      likelihood: normal
       covariates: *published
       inference: {type: vi, members: 16, epochs: 600, batch_size: 8845, kl_weight: 0.5,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,

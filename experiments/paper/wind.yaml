@@ -12,11 +12,11 @@ variants:
     model: {type: kriging, transform: sqrt}
 
   field-map:
-    model: {type: field, transform: sqrt, inference: map}
+    model: {type: field, inference: map}
   field-vi:
-    model: {type: field, transform: sqrt, inference: vi}
+    model: {type: field, inference: vi}
   field-mle:
-    model: {type: field, transform: sqrt, inference: mle}
+    model: {type: field, inference: mle}
 
   trend-surface:
     model:
@@ -69,6 +69,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: &published
         [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
       inference: {type: map, members: 64, epochs: 10000, batch_size: all,
@@ -79,6 +80,7 @@ variants:
       type: field
       width: 512
       prior: logistic
+      likelihood: normal
       covariates: *published
       inference: {type: vi, members: 64, epochs: 2000, batch_size: 3944, kl_weight: 0.1,
                   draws: 30, draws_per_step: 5, initial_scale: 0.3,
@@ -93,15 +95,14 @@ variants:
     model: {type: kriging, transform: sqrt, calibrate: false}
   field-small:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+    model: {type: field, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
   field-latent-grid:
     on_request: true
     model:
       type: field
-      transform: sqrt
       width: 64
       covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
       inference: *brief
   field-kriging:
     on_request: true
-    model: {type: field, transform: sqrt, width: 64, inference: *brief, residual: kriging}
+    model: {type: field, width: 64, inference: *brief, residual: kriging}

@@ -19,7 +19,7 @@ std::size_t advised_width(std::size_t rows) {
 Advice advised_training(std::size_t rows) {
     const double root = std::sqrt(static_cast<double>(rows));
     if (rows < small_table) {
-        return {.members = 16, .steps = 1000, .batch_size = 256, .learning_rate = 0.1};
+        return {.members = 32, .steps = 1000, .batch_size = 256, .learning_rate = 0.1};
     }
     if (rows < large_table) {
         return {.members = 8,
