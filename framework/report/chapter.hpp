@@ -42,7 +42,7 @@ struct Entry {
 };
 
 struct Chapter {
-    Plan& plan;
+    StudyPlan& plan;
     std::filesystem::path folder;
     /// Its part of the page's size and of the time to make it, up to 1.
     double share = 1;

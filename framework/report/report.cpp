@@ -211,7 +211,7 @@ void check_named_variants(const std::vector<Variant>& variants) {
 
 }  // namespace
 
-void check_settings(Plan& plan, bool whole) {
+void check_settings(StudyPlan& plan, bool whole) {
     if (whole && plan.experiment().provenance.is_null()) {
         check_named_variants(plan.experiment().variants);
     }
@@ -231,7 +231,7 @@ void check_settings(Plan& plan, bool whole) {
     }
 }
 
-std::filesystem::path write_report(Plan& plan, const std::filesystem::path& folder,
+std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path& folder,
                                    const std::string& fallback_title) {
     log::status("writing the report");
     const std::vector<std::vector<RunResult>> datasets = by_dataset(read_results(folder));

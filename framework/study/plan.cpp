@@ -94,7 +94,7 @@ void check_provenance(const Value& provenance, const Dataset& dataset, const Reg
     }
 }
 
-Plan::Plan(Experiment experiment, Registry& registry)
+StudyPlan::StudyPlan(Experiment experiment, Registry& registry)
     : experiment_(std::move(experiment)), registry_(registry) {
     for (const Variant& variant : experiment_.variants) {
         make_model(registry_, variant.settings);
@@ -109,7 +109,8 @@ Plan::Plan(Experiment experiment, Registry& registry)
     }
 }
 
-bool Plan::would_repeat(const std::string& variant, const std::filesystem::path& resolved) const {
+bool StudyPlan::would_repeat(const std::string& variant,
+                             const std::filesystem::path& resolved) const {
     const std::vector<Variant>& others = experiment_.others;
     const auto other = std::find_if(others.begin(), others.end(), [&](const Variant& each) {
         return each.label.name == variant;
@@ -124,7 +125,7 @@ bool Plan::would_repeat(const std::string& variant, const std::filesystem::path&
     }
 }
 
-void Plan::add_runs(const Variant& variant) {
+void StudyPlan::add_runs(const Variant& variant) {
     const Value& settings = variant.settings;
     const Dataset& dataset = dataset_of(settings);
     check_provenance(experiment_.provenance, dataset, registry_);
@@ -147,7 +148,7 @@ void Plan::add_runs(const Variant& variant) {
     }
 }
 
-const Dataset& Plan::dataset_of(const Value& settings) {
+const Dataset& StudyPlan::dataset_of(const Value& settings) {
     const std::string key = data_key(settings);
     for (const Loaded& loaded : loaded_) {
         if (loaded.key == key) {
@@ -165,7 +166,7 @@ const Dataset& Plan::dataset_of(const Value& settings) {
     return loaded_.back().dataset;
 }
 
-const std::vector<Fold>& Plan::folds_of(const Value& settings) {
+const std::vector<Fold>& StudyPlan::folds_of(const Value& settings) {
     if (std::string key = folds_key(settings); key != folds_key_) {
         folds_ = make_folds(dataset_of(settings), settings["split"], settings["seed"].count());
         folds_key_ = std::move(key);
@@ -173,7 +174,7 @@ const std::vector<Fold>& Plan::folds_of(const Value& settings) {
     return folds_;
 }
 
-const Fold& Plan::fold(const Run& run) {
+const Fold& StudyPlan::fold(const Run& run) {
     const std::vector<Fold>& folds = folds_of(run.variant->settings);
     return *std::find_if(folds.begin(), folds.end(),
                          [&](const Fold& fold) { return fold.number == run.identity.fold; });

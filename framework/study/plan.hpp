@@ -25,12 +25,12 @@ std::string recipe_of(const Value& settings, const Dataset& dataset, const Regis
 /// Warns if the data or the plugins are not those that a resolved.yaml was written with.
 void check_provenance(const Value& provenance, const Dataset& dataset, const Registry& registry);
 
-class Plan {
+class StudyPlan {
 public:
     /// Reads each data set and makes its folds. Throws an InputError for whatever is wrong.
-    Plan(Experiment experiment, Registry& registry);
-    Plan(const Plan&) = delete;
-    Plan& operator=(const Plan&) = delete;
+    StudyPlan(Experiment experiment, Registry& registry);
+    StudyPlan(const StudyPlan&) = delete;
+    StudyPlan& operator=(const StudyPlan&) = delete;
 
     const Experiment& experiment() const { return experiment_; }
     const std::vector<Run>& runs() const { return runs_; }

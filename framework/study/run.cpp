@@ -26,7 +26,7 @@ Value provenance_of(const Run& run, const Dataset& dataset, const Value& plugins
                        {"choices", choices}});
 }
 
-std::string resolved_yaml(const Plan& plan, const Run& run, const Value& provenance) {
+std::string resolved_yaml(const StudyPlan& plan, const Run& run, const Value& provenance) {
     Value settings = run.variant->settings;
     if (Value* folds = settings.find("split")->find("folds")) {
         *folds = Value::list({run.identity.fold});
@@ -84,7 +84,7 @@ std::vector<ScoredRow> predict_test_rows(const FittedModel& fitted, const Datase
     return scored;
 }
 
-RunResult fit_and_score(Plan& plan, const Run& run, const fs::path& files, Tasks& tasks,
+RunResult fit_and_score(StudyPlan& plan, const Run& run, const fs::path& files, Tasks& tasks,
                         Progress& progress) {
     const Dataset& dataset = plan.dataset(run);
     const Fold& fold = plan.fold(run);
@@ -113,7 +113,7 @@ RunResult fit_and_score(Plan& plan, const Run& run, const fs::path& files, Tasks
     return result;
 }
 
-RunResult record_failure(Plan& plan, const Run& run, const StudyFolder& folder,
+RunResult record_failure(StudyPlan& plan, const Run& run, const StudyFolder& folder,
                          const std::exception& error) {
     RunResult result = run.identity;
     result.failure = *error.what() != '\0' ? error.what() : "an error without a message";
@@ -131,7 +131,7 @@ RunResult record_failure(Plan& plan, const Run& run, const StudyFolder& folder,
 
 }  // namespace
 
-RunResult perform_run(Plan& plan, const Run& run, const StudyFolder& folder, Tasks& tasks,
+RunResult perform_run(StudyPlan& plan, const Run& run, const StudyFolder& folder, Tasks& tasks,
                       Progress& progress) {
     try {
         RunResult result = fit_and_score(plan, run, folder.stage(run), tasks, progress);
@@ -142,7 +142,7 @@ RunResult perform_run(Plan& plan, const Run& run, const StudyFolder& folder, Tas
     }
 }
 
-RunResult refresh_run(const Plan& plan, const Run& run, const StudyFolder& folder,
+RunResult refresh_run(const StudyPlan& plan, const Run& run, const StudyFolder& folder,
                       RunResult earlier) {
     const auto update = [&](const char* name, const std::string& text) {
         const fs::path file = folder.folder_of(earlier) / name;

@@ -15,7 +15,7 @@ namespace {
 
 class Runner {
 public:
-    Runner(Plan& plan, const StudyFolder& folder)
+    Runner(StudyPlan& plan, const StudyFolder& folder)
         : plan_(plan), runs_(plan.runs()), folder_(folder) {
         const auto is_finished = [&](const Run& run) { return folder_.finished(run).has_value(); };
         const auto kept =
@@ -109,7 +109,7 @@ private:
         return result;
     }
 
-    Plan& plan_;
+    StudyPlan& plan_;
     const std::vector<Run>& runs_;
     const StudyFolder& folder_;
     std::size_t left_ = 0;
@@ -128,7 +128,7 @@ std::string work_in_words(double operations) {
 
 }  // namespace
 
-std::vector<RunResult> run_study(Plan& plan, const std::filesystem::path& out, bool fresh) {
+std::vector<RunResult> run_study(StudyPlan& plan, const std::filesystem::path& out, bool fresh) {
     const StudyFolder folder(out);
     // The other ranks get no work until the first one is past this point.
     if (this_rank() == 0) {
@@ -148,7 +148,7 @@ std::vector<RunResult> run_study(Plan& plan, const std::filesystem::path& out, b
     }
 }
 
-std::string describe_plan(Plan& plan, const std::filesystem::path& out, bool fresh) {
+std::string describe_plan(StudyPlan& plan, const std::filesystem::path& out, bool fresh) {
     const StudyFolder folder(out);
     TextTable table({"variant", "fold", "training rows", "test rows", "work", "state"});
     double total = 0;

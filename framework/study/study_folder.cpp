@@ -77,7 +77,7 @@ FolderLock::~FolderLock() {
     ::close(descriptor_);
 }
 
-void StudyFolder::prepare(const Plan& plan, bool fresh) const {
+void StudyFolder::prepare(const StudyPlan& plan, bool fresh) const {
     require_writable(path_);
     require_writable(path_ / ".work");
     for (const Run& run : plan.runs()) {
@@ -92,7 +92,7 @@ void StudyFolder::prepare(const Plan& plan, bool fresh) const {
     review_earlier_runs(plan, fresh);
 }
 
-void StudyFolder::review_earlier_runs(const Plan& plan, bool fresh) const {
+void StudyFolder::review_earlier_runs(const StudyPlan& plan, bool fresh) const {
     std::map<std::string, std::vector<const RunResult*>> groups;
     for (const Run& run : plan.runs()) {
         groups[run.identity.label.group].push_back(&run.identity);

@@ -29,7 +29,7 @@ public:
 
     /// Makes the folder and checks that it can be written. Then moves aside every result that
     /// could pass for one of the plan's but is not; with `fresh`, the plan's own too.
-    void prepare(const Plan& plan, bool fresh) const;
+    void prepare(const StudyPlan& plan, bool fresh) const;
 
     FolderLock lock(const RunResult& run, bool wait) const;
 
@@ -48,7 +48,7 @@ public:
     void summarise() const;
 
 private:
-    void review_earlier_runs(const Plan& plan, bool fresh) const;
+    void review_earlier_runs(const StudyPlan& plan, bool fresh) const;
     std::filesystem::path work_of(const RunResult& run) const;
     void clear_place(const RunResult& run) const;
 
