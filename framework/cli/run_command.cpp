@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 namespace {
 
-Plan plan_study(const Arguments& arguments) {
+StudyPlan plan_study(const Arguments& arguments) {
     const FirstRankSpeaks first_rank_speaks;
     Registry& registry = load_plugins(arguments);
     return {load_experiment(experiment_request(arguments), registry), registry};
@@ -43,15 +43,6 @@ void print_scores(const std::vector<RunResult>& results, const fs::path& out) {
                           others > 0 ? fmt::format(", with {} more from before", others) : ""));
 }
 
-/// The study's results are complete without the report, so its failure is only a warning.
-void try_to_report(Plan& plan, const fs::path& out, const std::string& title) {
-    try {
-        log::note(fmt::format("the report is {}", report::write_report(plan, out, title).string()));
-    } catch (const std::exception& error) {
-        log::warn(fmt::format("the report was not written: {}", error.what()));
-    }
-}
-
 /// The status is 2 only if nothing ran, and the input was at fault each time.
 void throw_if_any_failed(const std::vector<RunResult>& results) {
     const auto failed = [](const RunResult& result) { return !result.finished(); };
@@ -68,10 +59,25 @@ void throw_if_any_failed(const std::vector<RunResult>& results) {
     throw FitError(message);
 }
 
+/// A failed run is the greater fault, so it goes before a report that could not be written.
+void report_and_check(StudyPlan& plan, const std::vector<RunResult>& results, const fs::path& out,
+                      const std::string& title) {
+    try {
+        log::note(fmt::format("the report is {}", report::write_report(plan, out, title).string()));
+    } catch (const std::exception& error) {
+        log::warn(fmt::format("the report was not written: {}", error.what()));
+        throw_if_any_failed(results);
+        throw std::runtime_error(
+            "the runs are saved, but not the report; remove the cause and repeat the command, "
+            "which will fit nothing");
+    }
+    throw_if_any_failed(results);
+}
+
 int run_experiment(const Arguments& arguments) {
     const fs::path file = arguments.operands().front();
     const fs::path out = arguments.value_or("out", "results" / file.stem());
-    Plan plan = plan_study(arguments);
+    StudyPlan plan = plan_study(arguments);
     report::check_settings(plan, !arguments.has("only"));
     if (arguments.has("dry-run")) {
         fmt::print("{}", this_rank() == 0 ? describe_plan(plan, out, arguments.has("fresh")) : "");
@@ -81,8 +87,7 @@ int run_experiment(const Arguments& arguments) {
     const std::vector<RunResult> results = run_study(plan, out, arguments.has("fresh"));
     if (this_rank() == 0) {
         print_scores(results, out);
-        try_to_report(plan, out, file.stem().string());
-        throw_if_any_failed(results);
+        report_and_check(plan, results, out, file.stem().string());
     }
     return 0;
 }

@@ -94,6 +94,17 @@ TEST_CASE("a full disk loses nothing, and the same command then finishes") {
     CHECK(bench.results("out") == bench.results("whole"));
 }
 
+TEST_CASE("a report that cannot be written is an error, and the runs are kept") {
+    const Workbench bench;
+    bench.study("variants: {reference: {}}");
+    bench.ok("mkdir -p out/report.html/blocked");
+    check_contains(bench.expect(1, "bnf run study.yaml --out out").err, "not the report");
+    bench.take_journal();
+    bench.ok("rm -r out/report.html; bnf run study.yaml --out out");
+    CHECK(bench.take_journal().empty());
+    CHECK(bench.has("out/report.html"));
+}
+
 TEST_CASE("changed settings or data are run again, and the earlier results are moved aside") {
     const Workbench bench;
     const auto tasks_run = [&](const std::string& script) {
