@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <limits>
 
 namespace bnf::baselines {
@@ -44,6 +45,9 @@ void read_node(std::string_view line, Tree& tree) {
         throw FitError("this version of XGBoost describes a tree in an unknown way: " +
                        std::string(line));
     }
+    // XGBoost cuts exactly at a value of the covariate, which another processor may round
+    // differently. Lowered past that error, the cut sends the value the same way everywhere.
+    tree.threshold[node] -= 4e-6F * std::max(1.0F, std::abs(tree.threshold[node]));
     tree.resize(std::max(tree.left.size(), right + 1));
 }
 
