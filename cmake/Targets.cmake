@@ -25,7 +25,7 @@ function(bnf_stage name)
     add_library(bnf_${name} STATIC ${arg_SOURCES})
     target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework")
     target_link_libraries(bnf_${name} PUBLIC bnf::sdk fmt::fmt ${arg_USES} PRIVATE ${arg_LIBRARIES})
-    if(BNF_SANITIZE AND NOT BNF_FUZZ AND NOT name MATCHES "^(predictive|scores)$")
+    if(BNF_SANITIZE AND NOT BNF_FUZZ AND NOT name MATCHES "^(predictive|scores|support|table)$")
         target_compile_options(bnf_${name} PRIVATE -O0) # halves the time that it takes to compile
     endif()
 endfunction()
@@ -43,7 +43,12 @@ function(bnf_test name)
     set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
     add_test(NAME ${name} COMMAND test_${name})
     # Tests run side by side, where threads that spin while they wait starve the others.
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+    set(environment OMP_WAIT_POLICY=passive)
+    if(BNF_SANITIZE)
+        list(APPEND environment
+            "LSAN_OPTIONS=suppressions=${bnf_SOURCE_DIR}/cmake/known-leaks.txt:print_suppressions=0")
+    endif()
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endfunction()
 
 # bnf_share(FOLDER SOURCE)

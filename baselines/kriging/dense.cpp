@@ -27,18 +27,23 @@ inline void add_multiple(double* to, const double* from, double factor, std::siz
 // Rows this short would spend most of their time in the scalar ends of vectorised loops, so the
 // busiest loops run over whole vectors, with zeros in the padding.
 constexpr std::size_t lanes = 4;
-using Lanes = double __attribute__((vector_size(lanes * sizeof(double)), aligned(8), may_alias));
+using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
+
+/// Lanes at any address. Clang would take a plain reference to them to be aligned.
+struct __attribute__((packed, may_alias)) Unaligned {
+    Lanes values;
+};
 
 std::size_t padded(std::size_t count) {
     return (count + lanes - 1) / lanes * lanes;
 }
 
-inline Lanes& lanes_at(double* x) {
-    return *reinterpret_cast<Lanes*>(x);
+inline Unaligned& lanes_at(double* x) {
+    return *reinterpret_cast<Unaligned*>(x);
 }
 
-inline const Lanes& lanes_at(const double* x) {
-    return *reinterpret_cast<const Lanes*>(x);
+inline const Unaligned& lanes_at(const double* x) {
+    return *reinterpret_cast<const Unaligned*>(x);
 }
 
 /// A padded copy, valid until this thread's next call.
@@ -64,7 +69,7 @@ inline void row_products(const Square& matrix, std::size_t first, const double* 
         for (std::size_t k = 0; k < count; k += lanes) {
 #pragma GCC unroll 4
             for (std::size_t r = 0; r < lanes; ++r) {
-                sums[r] += lanes_at(rows[r] + k) * lanes_at(x + k);
+                sums[r] += lanes_at(rows[r] + k).values * lanes_at(x + k).values;
             }
         }
 #pragma GCC unroll 4
@@ -91,7 +96,7 @@ void Square::add_outer(std::span<const double> x, double weight) {
             const double factor = weight * from[i];
             double* to = first + i * stride;
             for (std::size_t k = 0; k <= i; k += lanes) {
-                lanes_at(to + k) += factor * lanes_at(from + k);
+                lanes_at(to + k).values += factor * lanes_at(from + k).values;
             }
         }
     });
@@ -166,9 +171,9 @@ Square inverse(const Square& factor) {
             for (std::size_t first = 0; first < i; first += lanes) {
                 Lanes sum = {};
                 for (std::size_t k = first; k < i; ++k) {
-                    sum -= factor(i, k) * lanes_at(&rows(k, first));
+                    sum -= factor(i, k) * lanes_at(&rows(k, first)).values;
                 }
-                lanes_at(&rows(i, first)) = sum * reciprocal;
+                lanes_at(&rows(i, first)).values = sum * reciprocal;
             }
             rows(i, i) = reciprocal;
         }

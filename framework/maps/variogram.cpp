@@ -66,7 +66,9 @@ private:
         // Places on a lattice lie exactly on the edges of bins: rounding must not scatter them.
         const auto count = static_cast<double>(bins_.bins);
         const double bin = std::ceil(distance / bins_.max_distance * count * (1 - 1e-12));
-        return {static_cast<float>(distance), static_cast<std::uint32_t>(std::min(bin, count + 1))};
+        // With no bins that is not a number, which fmin() passes over.
+        return {static_cast<float>(distance),
+                static_cast<std::uint32_t>(std::fmin(bin, count + 1))};
     }
 
     const Places& places_;

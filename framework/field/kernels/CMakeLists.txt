@@ -3,3 +3,6 @@ target_include_directories(bnf_kernels PUBLIC "${bnf_SOURCE_DIR}/framework")
 target_link_libraries(bnf_kernels PUBLIC bnf::sdk PRIVATE hwy::hwy)
 # Highway includes gemm.cpp once for each instruction set, which a unity build would upset.
 set_target_properties(bnf_kernels PROPERTIES UNITY_BUILD OFF)
+if(BNF_SANITIZE)
+    target_compile_options(bnf_kernels PRIVATE -O2) # else their sums are not kept in registers
+endif()
