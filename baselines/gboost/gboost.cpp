@@ -18,7 +18,8 @@ public:
                 .options = {
                     {.name = "covariates",
                      .type = Type::covariate,
-                     .fallback = "[linear, interactions, seasonal, fourier, exogenous]",
+                     .fallback = "[linear, interactions, seasonal, {type: fourier, time_density: "
+                                 "1}, exogenous]",
                      .help = "the columns that trees split on",
                      .shape = Shape::list},
                     quantiles_option(),

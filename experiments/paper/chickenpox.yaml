@@ -33,7 +33,7 @@ variants:
   gboost:
     model:
       type: gboost
-      covariates: [linear, interactions, *seasons, fourier, exogenous]
+      covariates: [linear, interactions, *seasons, {type: fourier, time_density: 1}, exogenous]
 
   svgp:
     model: {type: svgp}

@@ -34,7 +34,7 @@ variants:
   gboost:
     model:
       type: gboost
-      covariates: [linear, interactions, *seasons, fourier, exogenous]
+      covariates: [linear, interactions, *seasons, {type: fourier, time_density: 1}, exogenous]
       trees: 100
       depth: 8
       rate: 0.3
