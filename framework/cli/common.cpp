@@ -69,9 +69,9 @@ void protect_inputs(const fs::path& out, const std::vector<fs::path>& inputs) {
     for (const fs::path& input : inputs) {
         std::error_code absent;
         if (out != "-" && fs::is_regular_file(out, absent) && fs::equivalent(out, input, absent)) {
-            throw InputError(
-                fmt::format("--out {} would replace a file that this command reads; name another",
-                            out.string()));
+            throw InputError(fmt::format(
+                "--out {} would replace a file that this command or its model reads; name another",
+                out.string()));
         }
     }
 }
@@ -79,8 +79,9 @@ void protect_inputs(const fs::path& out, const std::vector<fs::path>& inputs) {
 std::vector<fs::path> input_files(const Arguments& arguments, const Value& settings) {
     std::vector<fs::path> files{arguments.operands().at(0)};
     for (const char* section : {"data", "split"}) {
+        const Value* keys = settings.find(section);
         for (const std::string& key : file_keys()) {
-            if (const Value* file = settings[section].find(key);
+            if (const Value* file = keys != nullptr ? keys->find(key) : nullptr;
                 file != nullptr && file->is_text()) {
                 files.emplace_back(file->text());
             }

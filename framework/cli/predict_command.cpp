@@ -43,7 +43,7 @@ Query query_from(const Arguments& arguments, const FittedModel& fitted) {
 std::size_t predict_at_points(const Arguments& arguments, const FittedModel& fitted,
                               const Query& query) {
     const fs::path points = arguments.value("at");
-    protect_inputs(arguments.value("out"), {arguments.operands().front(), points});
+    protect_inputs(arguments.value("out"), {points});
     PredictionFile file(arguments.value("out"));
     const std::size_t rows = predict_points(fitted, points, data_sets(arguments), query, file);
     file.commit();
@@ -53,6 +53,7 @@ std::size_t predict_at_points(const Arguments& arguments, const FittedModel& fit
 int predict_with_model(const Arguments& arguments) {
     const fs::path out = arguments.value("out");
     const FittedModel fitted = load_model(load_plugins(arguments), arguments.operands().front());
+    protect_inputs(out, input_files(arguments, fitted.settings));
     const Query query = query_from(arguments, fitted);
     catch_interrupts();
     const std::size_t rows = predicts_without_points(arguments)

@@ -50,6 +50,8 @@ TEST_CASE("a query that makes no sense, or that the model cannot answer, is refu
     bench.refused(predict_at + "--draws 2", "cannot give joint draws");
     bench.refused(predict_at + "--set model.level=1", "only the keys of data");
     bench.refused("bnf predict m.bnf --at at.csv --out at.csv", "would replace");
+    bench.refused("bnf predict m.bnf --at at.csv --out data.csv", "would replace");
+    bench.refused("bnf predict m.bnf --horizon 1 --out data.csv", "would replace");
     bench.refused("bnf predict data.csv --at at.csv --out -", "it is not a model file");
     bench.refused("cut -d, -f1,2 at.csv | bnf predict m.bnf --at - --out p.csv --log-density",
                   "needs observed values");
