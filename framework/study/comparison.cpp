@@ -8,6 +8,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace bnf {
 namespace {
@@ -29,7 +30,8 @@ double mean_of(const std::vector<double>& values) {
     return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-/// The scores of two groups on the same rows and repeats, pair by pair.
+/// The scores of two groups on the same rows and repeats, pair by pair. A repeat that gives both
+/// the same scores again, as models without randomness do, is no further evidence and is left out.
 struct Paired {
     std::vector<double> ours, theirs;
 
@@ -38,10 +40,12 @@ struct Paired {
         for (const RunResult* run : their_runs) {
             others[{run->fold, run->label.repeat, run->tested}] = metric.of(*run);
         }
+        std::set<std::tuple<int, std::string_view, double, double>> seen;
         for (const RunResult* run : our_runs) {
             const auto other = others.find({run->fold, run->label.repeat, run->tested});
             if (other != others.end() && !std::isnan(other->second) &&
-                !std::isnan(metric.of(*run))) {
+                !std::isnan(metric.of(*run)) &&
+                seen.emplace(run->fold, run->tested, metric.of(*run), other->second).second) {
                 ours.push_back(metric.of(*run));
                 theirs.push_back(other->second);
             }
@@ -214,7 +218,7 @@ std::string describe_tests(std::span<const GroupSummary> groups) {
     if (too_few > 0) {
         text += fmt::format(
             " That is too few for {} to be significant, however large the "
-            "difference; add folds or repeats.",
+            "difference; add folds, or repeats of a model that uses the seed.",
             too_few == tested ? "any comparison" : fmt::format("{} of the comparisons", too_few));
     }
     return text;

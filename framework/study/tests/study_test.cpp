@@ -93,6 +93,19 @@ TEST_CASE("only finished runs on the same rows are paired, and too few are calle
     check_contains(describe_tests(groups), "(3 here). That is too few for any comparison");
 }
 
+TEST_CASE("repeats that give the same scores again count once") {
+    std::vector<RunResult> results;
+    for (std::size_t repeat = 0; repeat < 5; ++repeat) {
+        add_group(results, "base", {10});
+        results.back().label.repeat = repeat;
+        add_group(results, "other", {20});
+        results.back().label.repeat = repeat;
+    }
+    const MetricSummary rmse = compare(results).at(1).metrics.at(0);
+    CHECK(rmse.pairs == 1);
+    CHECK(rmse.verdict == Verdict::too_few);
+}
+
 TEST_CASE("a run's record keeps every digit, absent scores and odd names") {
     for (const std::string name : {"007", "null", "true", "a: b # c", "~", "é\"'"}) {
         std::vector<RunResult> results;
