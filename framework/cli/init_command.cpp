@@ -82,6 +82,9 @@ std::string experiment_text(const DataGuess& guess, const fs::path& folder) {
         text += commented(fmt::format("  {}: {}", key, to_yaml_line(value)),
                           reason == guess.reasons.end() ? "" : reason->second);
     }
+    if (guess.data.find("space") == nullptr) {
+        text += commented("  # space: [LATITUDE, LONGITUDE]", "none found");
+    }
     if (!guess.unused.empty() && guess.data.find("exogenous") == nullptr) {
         const auto end =
             guess.unused.begin() + std::min<std::ptrdiff_t>(std::ssize(guess.unused), 12);
@@ -113,6 +116,11 @@ int write_experiment(const Arguments& arguments) {
     }
     fmt::print("{}", text);
     std::fflush(stdout);
+    if (guess.data.find("space") == nullptr && guess.data.find("site") != nullptr) {
+        log::warn(
+            "found no coordinates, so the model cannot tell which sites are near each other; if "
+            "there are some, add --space COLUMN,COLUMN or --sites FILE");
+    }
     if (out != "-") {
         log::note(
             fmt::format("\nwrote {0}; next, `bnf run {0}` scores a model on held-out rows", out));

@@ -185,8 +185,7 @@ std::size_t predict_without_points(const Arguments& arguments, const FittedModel
     const std::filesystem::path out = arguments.value("out");
     const std::vector<std::string> supplied = arguments.values("with");
     protect_inputs(out, {supplied.begin(), supplied.end()});
-    protect_inputs(out, {arguments.operands().front(), arguments.value_or("grid", ""),
-                         arguments.value_or("regions", "")});
+    protect_inputs(out, {arguments.value_or("grid", ""), arguments.value_or("regions", "")});
 
     // Here --set says how the tables of --with are to be read.
     Value data = fitted.settings["data"];
@@ -198,7 +197,8 @@ std::size_t predict_without_points(const Arguments& arguments, const FittedModel
         data.set(key, overrides[key]);
     }
     const maps::Request request = request_from(arguments, fitted.encoding);
-    maps::Inputs inputs = maps::Inputs::supplied_by(supplied, data, fitted.encoding);
+    maps::Inputs inputs =
+        maps::Inputs::supplied_by(supplied, data, fitted.encoding, !request.points.sites.empty());
     const std::size_t rows = write_request(fitted, request, query, inputs, out);
     log::status("");
     inputs.note_distances();

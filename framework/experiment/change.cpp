@@ -73,8 +73,16 @@ public:
 private:
     [[noreturn]] void refuse(const std::string& owner, const std::string& key,
                              const std::vector<std::string>& valid) const {
-        place_.refuse(fmt::format("unknown key '{}' in {}; {}", key, owner,
-                                  valid.empty() ? "it takes none" : suggest(key, valid)));
+        std::vector<std::string> takers;
+        for (const auto& [name, library] : registry_.plugins()) {
+            if (path_.front() == "model" && option_named(library.declaration.options, key)) {
+                takers.push_back(name);
+            }
+        }
+        place_.refuse(fmt::format(
+            "unknown key '{}' in {}; {}{}", key, owner,
+            valid.empty() ? "it takes none" : suggest(key, valid),
+            takers.empty() ? "" : "; or change the type to one that has it: " + listed(takers)));
     }
 
     std::string key_above(std::size_t depth) const {

@@ -2,6 +2,7 @@
 
 #include "support/log.hpp"
 #include "support/suggest.hpp"
+#include "table/learned.hpp"
 #include "table/loading.hpp"
 #include "table/text.hpp"
 
@@ -37,6 +38,31 @@ table::Table table_from(const std::string& supplied, const std::vector<std::stri
                                      suggest(name, names)));
     }
     return table::table_of({name}, {{supplied.substr(equals + 1)}}, "--with " + supplied);
+}
+
+/// The sites file that the model holds, cut to its places and to the inputs wanted; nothing if it
+/// has none of those.
+std::optional<table::Table> stored_inputs(const table::SiteList& sites,
+                                          const std::vector<std::string>& wanted,
+                                          const table::Settings& settings) {
+    std::vector<std::string> header(settings.site.empty() ? 0 : 1, settings.site);
+    std::vector<std::vector<std::string>> rows(sites.codes.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        rows[row].assign(header.size(), sites.codes[row]);
+    }
+    bool any = false;
+    for (std::size_t k = 0; k < sites.header.size(); ++k) {
+        const bool input = table::find_column(wanted, sites.header[k], "the model").has_value();
+        any = any || input;
+        if (input || table::find_column(settings.space, sites.header[k], "the model")) {
+            header.push_back(sites.header[k]);
+            for (std::size_t row = 0; row < rows.size(); ++row) {
+                rows[row].push_back(sites.cells[k][row]);
+            }
+        }
+    }
+    return any ? std::optional(table::table_of(header, rows, "the model's sites file"))
+               : std::nullopt;
 }
 
 /// A table's cells, to which columns can be added so that it reads as a file of points.
@@ -89,7 +115,8 @@ bool fixed_at_each_site(const Rows& rows, std::size_t column) {
 }  // namespace
 
 Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value& data,
-                           const Encoding& encoding) {
+                           const Encoding& encoding, bool at_known_sites) {
+    const table::Settings settings = table::Settings(data).for_other_file();
     Inputs inputs;
     inputs.encoding_ = encoding;
     inputs.names_ = input_names(encoding.schema(), table::Settings(data).exposure);
@@ -97,14 +124,21 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
         throw InputError("this model has no exogenous inputs; leave out --with");
     }
     std::vector<std::string> lacking = inputs.names_;
-    for (const std::string& each : supplied) {
-        Source source = inputs.read(each, data);
+    const auto take = [&](const table::Table& cells) {
+        Source source = inputs.read(cells, data);
         for (const std::size_t column : source.columns) {
             if (std::erase(lacking, inputs.names_[column]) == 0) {
                 throw InputError(fmt::format("--with gives '{}' twice", inputs.names_[column]));
             }
         }
         inputs.add(std::move(source));
+    };
+    for (const std::string& each : supplied) {
+        take(table_from(each, inputs.names_, settings));
+    }
+    if (const auto stored = stored_inputs(encoding.learned().site_list, lacking, settings);
+        stored && at_known_sites) {
+        take(*stored);
     }
     if (!lacking.empty()) {
         throw InputError(fmt::format(
@@ -116,9 +150,8 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
     return inputs;
 }
 
-Inputs::Source Inputs::read(const std::string& supplied, const Value& data) const {
+Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const {
     const table::Settings settings = table::Settings(data).for_other_file();
-    const table::Table cells = table_from(supplied, names_, settings);
     const auto has = [&](const std::string& name) {
         return !name.empty() && table::find_column(cells.header, name, cells.source).has_value();
     };

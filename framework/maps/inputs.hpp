@@ -3,6 +3,7 @@
 
 #include "maps/nearest.hpp"
 #include "table/dataset.hpp"
+#include "table/table.hpp"
 
 #include <map>
 
@@ -12,9 +13,9 @@ class Inputs {
 public:
     /// Each of `supplied` is `NAME=VALUE`, or a table of inputs by time, by place or by both.
     /// `data` is the model's resolved `data:`. Throws an InputError that names whatever the model
-    /// needs and is not supplied.
+    /// needs and is not supplied, here or, at the known sites, by the model's sites file.
     static Inputs supplied_by(const std::vector<std::string>& supplied, const Value& data,
-                              const Encoding& encoding);
+                              const Encoding& encoding, bool at_known_sites);
 
     /// Each point takes the inputs of the nearest of these rows: of all of them for an input that
     /// no site ever changes, and otherwise of those at the nearest time.
@@ -47,7 +48,7 @@ private:
         double farthest = 0;
     };
 
-    Source read(const std::string& supplied, const Value& data) const;
+    Source read(const table::Table& cells, const Value& data) const;
     void add(Source source);
     Moment& moment_at(Source& source, double time) const;
     std::uint32_t row_for(Source& source, const Rows& points, std::size_t point) const;

@@ -2,12 +2,14 @@
 
 #include "maps/geojson.hpp"
 #include "support/suggest.hpp"
+#include "table/dates.hpp"
 #include "table/learned.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -24,6 +26,28 @@ void check_time_count(double count) {
     }
 }
 
+/// When the year, month, week or day that a valid time names is over; nothing for a moment.
+std::optional<double> end_of_period(std::string_view text, const Encoding& encoding) {
+    namespace chrono = std::chrono;
+    const auto stamp = table::parse_stamp(text);
+    if (!encoding.learned().timeline.dated() || !stamp || stamp->has_clock) {
+        return std::nullopt;
+    }
+    const auto [y, m, d] = stamp->fields;
+    const auto start = chrono::year(y) / m / d;
+    const auto digits = std::ranges::count_if(text, [](char c) { return c >= '0' && c <= '9'; });
+    const bool week = digits == 6 && text.find_first_of("Ww") != std::string_view::npos;
+    const bool whole_year = text.size() == 4;
+    const bool whole_month = !week && d == 1 && (digits == 4 || (digits == 6 && text.size() <= 7));
+    const chrono::year_month_day next =
+        whole_year ? start + chrono::years(1)
+        : whole_month
+            ? start + chrono::months(1)
+            : chrono::year_month_day(chrono::sys_days(start) + chrono::days(week ? 7 : 1));
+    return encoding.parse_instant(fmt::format("{:04}-{:02}-{:02}", int(next.year()),
+                                              unsigned(next.month()), unsigned(next.day())));
+}
+
 void append_range(std::vector<double>& instants, std::string_view range, std::size_t dots,
                   const Encoding& encoding) {
     const auto time_at = [&](std::string_view text) {
@@ -33,10 +57,16 @@ void append_range(std::vector<double>& instants, std::string_view range, std::si
     const double to = time_at(range.substr(dots + 2));
     // Regular data has values only on its own steps. Otherwise the steps count from the start.
     const double first = encoding.schema().regular ? std::ceil(from - 1e-6) : from;
-    const double count = std::floor(to - first + 1e-6) + 1;
+    double count = std::floor(to - first + 1e-6) + 1;
+    if (const auto end = end_of_period(table::trimmed(range.substr(dots + 2)), encoding)) {
+        count = std::max(count, std::ceil(encoding.time_of(*end) - first - 1e-6));
+    }
     if (count < 1) {
         throw InputError(fmt::format(
-            "the range {} holds no time step of the model; write it as FIRST..LAST", range));
+            "the range {} holds no time step of the model; write it as FIRST..LAST, where a step "
+            "is {} and the next is at {}",
+            range, encoding.learned().timeline.step_in_words(),
+            encoding.format_instant(encoding.instant_of(first))));
     }
     check_time_count(static_cast<double>(instants.size()) + count);
     for (std::size_t step = 0; step < static_cast<std::size_t>(count); ++step) {

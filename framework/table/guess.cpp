@@ -416,6 +416,11 @@ DataGuess guess_data(const Value& given) {
     guess.data = std::move(ordered);
     table::Settings settings(guess.data);
     settings.guessing = true;
+    if (settings.space.size() == 2 && settings.latitude < 0 &&
+        given.find("coordinates") == nullptr) {
+        guess.reasons.try_emplace(
+            "space", "taken as planar; for latitude and longitude, add `coordinates: degrees`");
+    }
     table::load(settings, settings.path, "");
     return guess;
 }

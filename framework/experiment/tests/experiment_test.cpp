@@ -131,6 +131,7 @@ TEST_CASE("a typo never passes as an ablation") {
             "study.yaml:2: unknown key 'varients' in the experiment; did you mean 'variants'");
     refused("variants: {a: {modle.width: 2}}", "did you mean 'model'");
     refused("variants: {a: {model.widht: 2}}", "did you mean 'width'");
+    refused("variants: {a: {model: auto, model.likelihood: poisson}}", "one that has it: field");
     refused("variants: {a: {model.activations: [tahn]}}", "did you mean 'tanh'");
     refused("variants: {a: {model.covariates.furier.degrees: 2}}", "did you mean 'fourier'");
     refused("variants: {a: {model.covariates: {drop: furier}}}", "did you mean 'fourier'");

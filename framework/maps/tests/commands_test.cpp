@@ -166,6 +166,51 @@ TEST_CASE("what cannot be predicted is refused with the cure, and writes nothing
     CHECK(!plane().has("no.nc"));
 }
 
+/// Hourly rows at two sites, whose level is an input in the sites file.
+struct FittedHours : testing::Scratch {
+    FittedHours() {
+        std::string table = "time,a,b\n";
+        for (int hour = 0; hour < 20; ++hour) {
+            table += fmt::format("2020-01-01T{:02}:00,{},{}\n", hour, 10 + hour % 2, 30 + hour % 2);
+        }
+        write("wide.csv", table);
+        write("sites.csv", "code,lat,lon,height\na,1,2,100\nb,2,3,300\n");
+        write("a.yaml",
+              "data: {path: wide.csv, sites: sites.csv, layout: wide, time: time, target: y,\n"
+              "       space: [lat, lon], exogenous: [height]}\n"
+              "model: {type: trend_surface, covariates: [exogenous]}\n");
+        REQUIRE(run("bnf fit a.yaml --out a.bnf").status == 0);
+    }
+};
+
+TEST_CASE("a range runs through the whole of the period that ends it") {
+    const FittedHours hours;
+    for (const auto& [range, steps] :
+         std::vector<std::pair<std::string, std::size_t>>{{"2020-01-02..2020-01-03", 48},
+                                                          {"2020-01-02..2020-01-03T00:00", 25},
+                                                          {"2020-02..2020-02", 29 * 24},
+                                                          {"2020-W02..2020-W02", 7 * 24},
+                                                          {"2020-12-31..2020", 24}}) {
+        INFO(range);
+        CHECK(rows_of(hours.run("bnf predict a.bnf --out - --times " + range).out).size() ==
+              1 + 2 * steps);
+    }
+    CHECK(plane().predict("--times 2005..2005 --with u=1").size() == 1 + 30 * 12);
+    CHECK(plane().predict("--times 2005-01-01..2005-01-31 --with u=1").size() == 1 + 30);
+}
+
+TEST_CASE("known sites keep their inputs from the sites file, and a grid does not borrow them") {
+    const FittedHours hours;
+    const CsvRows rows = rows_of(hours.run("bnf predict a.bnf --out - --horizon 1").out);
+    REQUIRE(rows.size() == 3);
+    const std::size_t mean = rows[0].size() - 5;
+    CHECK(std::stod(rows[1][mean]) == Approx(10.5));
+    CHECK(std::stod(rows[2][mean]) == Approx(30.5));
+    testing::check_contains(
+        hours.run("bnf predict a.bnf --out - --horizon 1 --grid 2,1,3,2 --resolution 1").err,
+        "needs the input height");
+}
+
 TEST_CASE("the true model's variogram is the data's, on any number of threads") {
     const std::string command = "bnf variogram plane.yaml --out - --set variogram.bins=2 ";
     const CsvRows empirical = rows_of(plane().run(command).out);

@@ -24,5 +24,12 @@ TEST_CASE("bnf init writes an experiment that finds its data, and replaces no fi
     check_says(folder.run("printf 't,v\\n1,2\\n' | bnf init -").out, {"target: v"});
 }
 
+TEST_CASE("bnf init says when it finds no coordinates, or takes them as planar") {
+    const Scratch folder;
+    folder.write("a.csv", "site,t,p,q,v\na,1,48,9,1\nb,1,54,10,2\na,2,48,9,3\nb,2,54,10,5\n");
+    check_says(folder.run("bnf init a.csv").err, {"found no coordinates", "--space"});
+    check_says(folder.run("bnf init a.csv --space p,q").out, {"planar", "coordinates: degrees"});
+}
+
 }  // namespace
 }  // namespace bnf::testing
