@@ -28,7 +28,7 @@ Advice advised_training(std::size_t rows) {
                 .learning_rate = 0.1};
     }
     return {.members = 2,
-            .steps = static_cast<std::size_t>(32 * root),
+            .steps = static_cast<std::size_t>(100 * root),
             .batch_size = 512,
             .learning_rate = 0.1};
 }
