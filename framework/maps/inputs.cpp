@@ -116,10 +116,11 @@ bool fixed_at_each_site(const Rows& rows, std::size_t column) {
 
 Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value& data,
                            const Encoding& encoding, bool at_known_sites) {
-    const table::Settings settings = table::Settings(data).for_other_file();
+    const table::Settings of_training(data);
+    const table::Settings settings = of_training.for_other_file();
     Inputs inputs;
     inputs.encoding_ = encoding;
-    inputs.names_ = input_names(encoding.schema(), table::Settings(data).exposure);
+    inputs.names_ = input_names(encoding.schema(), of_training.exposure);
     if (inputs.names_.empty() && !supplied.empty()) {
         throw InputError("this model has no exogenous inputs; leave out --with");
     }
@@ -136,9 +137,10 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
     for (const std::string& each : supplied) {
         take(table_from(each, inputs.names_, settings));
     }
-    if (const auto stored = stored_inputs(encoding.learned().site_list, lacking, settings);
-        stored && at_known_sites) {
-        take(*stored);
+    if (at_known_sites) {
+        if (const auto stored = stored_inputs(encoding.learned().site_list, lacking, settings)) {
+            take(*stored);
+        }
     }
     if (!lacking.empty()) {
         throw InputError(fmt::format(

@@ -26,7 +26,8 @@ void check_time_count(double count) {
     }
 }
 
-/// When the year, month, week or day that a valid time names is over; nothing for a moment.
+/// When the year, quarter, month, week or day that a valid time names is over; nothing for a
+/// moment.
 std::optional<double> end_of_period(std::string_view text, const Encoding& encoding) {
     namespace chrono = std::chrono;
     const auto stamp = table::parse_stamp(text);
@@ -34,16 +35,9 @@ std::optional<double> end_of_period(std::string_view text, const Encoding& encod
         return std::nullopt;
     }
     const auto [y, m, d] = stamp->fields;
-    const auto start = chrono::year(y) / m / d;
-    const auto digits = std::ranges::count_if(text, [](char c) { return c >= '0' && c <= '9'; });
-    const bool week = digits == 6 && text.find_first_of("Ww") != std::string_view::npos;
-    const bool whole_year = text.size() == 4;
-    const bool whole_month = !week && d == 1 && (digits == 4 || (digits == 6 && text.size() <= 7));
-    const chrono::year_month_day next =
-        whole_year ? start + chrono::years(1)
-        : whole_month
-            ? start + chrono::months(1)
-            : chrono::year_month_day(chrono::sys_days(start) + chrono::days(week ? 7 : 1));
+    const chrono::year_month_day next(
+        chrono::sys_days(chrono::year(y) / m / d + chrono::months(stamp->months)) +
+        chrono::days(stamp->days));
     return encoding.parse_instant(fmt::format("{:04}-{:02}-{:02}", int(next.year()),
                                               unsigned(next.month()), unsigned(next.day())));
 }

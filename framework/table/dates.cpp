@@ -64,15 +64,25 @@ Stamp stamp_on(std::string_view year, int month, int day) {
     return stamp;
 }
 
+Stamp months_from(std::string_view year, int month, int months) {
+    Stamp stamp = stamp_on(year, month, 1);
+    stamp.months = months;
+    stamp.days = 0;
+    return stamp;
+}
+
 /// Week 1 is the one with 4 January, and a week belongs to the year of its Thursday.
-std::optional<Stamp> iso_week(int year, int week, int weekday) {
+std::optional<Stamp> iso_week(int year, int week, std::optional<int> day) {
+    const int weekday = day.value_or(1);
     const chrono::sys_days fourth = day_of(year, 1, 4);
     const chrono::sys_days monday =
         fourth - (chrono::weekday(fourth) - chrono::Monday) + chrono::weeks(week - 1);
     if (weekday < 1 || weekday > 7 || stamp_at(monday + chrono::days(3)).fields[0] != year) {
         return std::nullopt;
     }
-    return stamp_at(monday + chrono::days(weekday - 1));
+    Stamp stamp = stamp_at(monday + chrono::days(weekday - 1));
+    stamp.days = day ? 1 : 7;
+    return stamp;
 }
 
 std::optional<Stamp> day_of_year(int year, int day) {
@@ -129,15 +139,25 @@ std::optional<Stamp> parse_named_month(const DateParts& parts) {
         return stamp_on(n[0], month, whole(n[1]));
     }
     if (is_one_of(shape, {"bY", "Yb"}) || (shape == "bn" && two_digits_last)) {
-        return stamp_on(n[0], month, 1);
+        return months_from(n[0], month, 1);
     }
     return std::nullopt;
 }
 
+/// 2020, 202001 or 20200131.
+Stamp parse_bare_digits(std::string_view text) {
+    if (text.size() == 4) {
+        return months_from(text, 1, 12);
+    }
+    const std::string_view year = text.substr(0, 4);
+    const int month = whole(text.substr(4, 2));
+    return text.size() == 6 ? months_from(year, month, 1)
+                            : stamp_on(year, month, whole(text.substr(6)));
+}
+
 std::optional<Stamp> parse_date(std::string_view text) {
     if (all_digits(text) && (text.size() == 4 || text.size() == 6 || text.size() == 8)) {
-        return stamp_on(text.substr(0, 4), text.size() > 4 ? whole(text.substr(4, 2)) : 1,
-                        text.size() > 6 ? whole(text.substr(6)) : 1);
+        return parse_bare_digits(text);
     }
     const DateParts parts = parts_of(text);
     const std::string& shape = parts.shape;
@@ -145,11 +165,14 @@ std::optional<Stamp> parse_date(std::string_view text) {
     if (parts.month != 0) {
         return parse_named_month(parts);
     }
-    if (is_one_of(shape, {"Ynn", "Yn", "Ymn"})) {
-        return stamp_on(n[0], whole(n[1]), n.size() > 2 ? whole(n[2]) : 1);
+    if (shape == "Ynn") {
+        return stamp_on(n[0], whole(n[1]), whole(n[2]));
+    }
+    if (shape == "Yn" || shape == "Ymn") {
+        return months_from(n[0], whole(n[1]), 1);
     }
     if (shape == "nY") {
-        return stamp_on(n[1], whole(n[0]), 1);
+        return months_from(n[1], whole(n[0]), 1);
     }
     if (shape == "nnY" || shape == "nnn") {
         Stamp stamp;
@@ -160,10 +183,11 @@ std::optional<Stamp> parse_date(std::string_view text) {
     }
     if (shape == "Yqn" || shape == "qnY") {
         const std::size_t year = shape == "Yqn" ? 0 : 1;
-        return stamp_on(n[year], 3 * whole(n[1 - year]) - 2, 1);
+        return months_from(n[year], 3 * whole(n[1 - year]) - 2, 3);
     }
     if (shape == "Ywn" || shape == "Ywnn") {
-        return iso_week(whole(n[0]), whole(n[1]), n.size() > 2 ? whole(n[2]) : 1);
+        return iso_week(whole(n[0]), whole(n[1]),
+                        n.size() > 2 ? std::optional(whole(n[2])) : std::nullopt);
     }
     if (shape == "Ywd") {
         return iso_week(whole(n[0]), whole(n[1]) / 10, whole(n[1]) % 10);

@@ -21,6 +21,9 @@ struct Stamp {
     bool has_clock = false;
     double clock = 0;           ///< seconds since midnight
     std::optional<int> offset;  ///< seconds ahead of UTC
+    /// How long the year, quarter, month, week or day that the date names lasts.
+    int months = 0;
+    int days = 1;
 
     /// Seconds since 1970 on the stamp's own clock, or nothing if there is no such day. A year of
     /// two digits is the first such one from `first_year` on.

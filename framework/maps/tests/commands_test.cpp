@@ -189,7 +189,13 @@ TEST_CASE("a range runs through the whole of the period that ends it") {
          std::vector<std::pair<std::string, std::size_t>>{{"2020-01-02..2020-01-03", 48},
                                                           {"2020-01-02..2020-01-03T00:00", 25},
                                                           {"2020-02..2020-02", 29 * 24},
+                                                          {"2020-2..2020-2", 29 * 24},
+                                                          {"Feb-2020..Feb-2020", 29 * 24},
+                                                          {"2020-Q1..2020-Q1", 91 * 24},
                                                           {"2020-W02..2020-W02", 7 * 24},
+                                                          {"2020-W2..2020-W2", 7 * 24},
+                                                          {"2020-W02-3..2020-W02-3", 24},
+                                                          {"2020-2-1..2020-2-1", 24},
                                                           {"2020-12-31..2020", 24}}) {
         INFO(range);
         CHECK(rows_of(hours.run("bnf predict a.bnf --out - --times " + range).out).size() ==
