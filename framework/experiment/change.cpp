@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace bnf {
 namespace {
@@ -72,10 +73,11 @@ public:
 
 private:
     [[noreturn]] void refuse(const std::string& owner, const std::string& key,
-                             const std::vector<std::string>& valid) const {
+                             const std::vector<std::string>& valid,
+                             std::optional<Kind> kind = std::nullopt) const {
         std::vector<std::string> takers;
         for (const auto& [name, library] : registry_.plugins()) {
-            if (path_.front() == "model" && option_named(library.declaration.options, key)) {
+            if (library.kind == kind && option_named(library.declaration.options, key)) {
                 takers.push_back(name);
             }
         }
@@ -129,14 +131,14 @@ private:
     }
 
     void in_declared(Value& node, const std::vector<Option>& options, const std::string& owner,
-                     std::size_t depth) {
+                     std::size_t depth, std::optional<Kind> kind = std::nullopt) {
         const std::string& key = path_[depth];
         const Option* option = option_named(options, key);
         if (option == nullptr) {
             std::vector<std::string> names(options.size());
             std::transform(options.begin(), options.end(), names.begin(),
                            [](const Option& each) { return each.name; });
-            refuse(owner, key, names);
+            refuse(owner, key, names, kind);
         }
         if (node.is_null()) {
             node = map_at(place_);
@@ -180,7 +182,8 @@ private:
             return in_plain(node, depth);
         }
         in_declared(node, declaration->options,
-                    fmt::format("{} (of type {})", key_above(depth), declaration->name), depth);
+                    fmt::format("{} (of type {})", key_above(depth), declaration->name), depth,
+                    registry_.plugins().at(declaration->name).kind);
     }
 
     void in_list(Value& list, std::size_t depth) {

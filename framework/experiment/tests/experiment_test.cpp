@@ -132,6 +132,8 @@ TEST_CASE("a typo never passes as an ablation") {
     refused("variants: {a: {modle.width: 2}}", "did you mean 'model'");
     refused("variants: {a: {model.widht: 2}}", "did you mean 'width'");
     refused("variants: {a: {model: auto, model.likelihood: poisson}}", "one that has it: field");
+    CHECK(Study("variants: {a: {model.steps: 2}}").error().find("map") == std::string::npos);
+    refused("variants: {a: {model.inference.kl_weight: 1}}", "one that has it: vi");
     refused("variants: {a: {model.activations: [tahn]}}", "did you mean 'tanh'");
     refused("variants: {a: {model.covariates.furier.degrees: 2}}", "did you mean 'fourier'");
     refused("variants: {a: {model.covariates: {drop: furier}}}", "did you mean 'fourier'");
