@@ -13,6 +13,6 @@ target_link_libraries(bnf_benchmarks PRIVATE
 set_target_properties(bnf_benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
 
 add_library(bnf_peak STATIC peak.cpp)
-target_include_directories(bnf_peak PRIVATE .)
+target_include_directories(bnf_peak PRIVATE . "${bnf_SOURCE_DIR}/framework")
 target_link_libraries(bnf_peak PRIVATE hwy::hwy benchmark::benchmark)
 set_target_properties(bnf_peak PROPERTIES UNITY_BUILD OFF) # Highway includes the file again

@@ -37,20 +37,20 @@ public:
     }
 };
 
-/// Twenty sites for a thousand days.
+/// Twenty sites that take turns, one on each day. No work is saved on rows that share a time, so
+/// every operation counted is made.
 Rows sample_rows() {
     static const Schema schema{.space = {"x", "y"}, .step_seconds = 86400, .sites = 20};
     static const Frame frame = [] {
         Frame rows{.schema = &schema};
         Random random(0);
-        for (int day = 0; day < 1000; ++day) {
-            for (int site = 0; site < 20; ++site) {
-                rows.time.push_back(day);
-                rows.space.insert(rows.space.end(), {std::sin(site), std::cos(3 * site)});
-                rows.site.push_back(site);
-                rows.target.push_back(std::sin(day / 30.0 + site) + random.normal());
-                rows.line.push_back(20 * day + site);
-            }
+        for (int day = 0; day < 10'000; ++day) {
+            const int site = day % 20;
+            rows.time.push_back(day);
+            rows.space.insert(rows.space.end(), {std::sin(site), std::cos(3 * site)});
+            rows.site.push_back(site);
+            rows.target.push_back(std::sin(day / 30.0 + site) + random.normal());
+            rows.line.push_back(day);
         }
         rows.clock = rows.time;
         return rows;

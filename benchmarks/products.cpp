@@ -1,6 +1,5 @@
-// A dense layer's three products (forward and both gradients) on one tile: ours against oneDNN's.
+// A dense layer's three products (forward and both gradients): ours against oneDNN's.
 
-#include "field/kernels/bf16.hpp"
 #include "field/network.hpp"
 #include "peak.hpp"
 
@@ -11,31 +10,49 @@ namespace bnf::benchmarks {
 namespace {
 
 using kernels::Into;
-using kernels::Operand;
 
-void onednn_product(Operand<float> a, Operand<float> b, View<float> c, Into into) {
-    const auto size = [](std::size_t n) { return static_cast<dnnl_dim_t>(n); };
-    dnnl_sgemm(a.column_step == 1 ? 'N' : 'T', 'N', size(c.rows), size(c.columns), size(a.columns),
-               1, a.data, size(std::max(a.row_step, a.column_step)), b.data, size(b.row_step),
-               into == Into::add ? 1 : 0, c.data, size(c.stride));
-}
-
-void layer_products(benchmark::State& state, field::Multiply multiply) {
-    const int threads = omp_get_max_threads();
-    omp_set_num_threads(1);
+void strip_products(benchmark::State& state) {
     const auto width = static_cast<std::size_t>(state.range(0));
     const auto rows = static_cast<std::size_t>(state.range(1));
-    field::Floats h(rows * width, 0.5F), z(h.size()), by_h(h.size());
-    field::Floats weights(width * width, 0.25F), transposed = weights, gradient(weights.size());
+    field::StripMatrix h(rows, width), z = h, by_h = h, weights(width, width), transposed = weights;
+    std::fill_n(h.all().data, h.size(), 0.5F);
+    std::fill_n(weights.all().data, weights.size(), 0.25F);
+    std::fill_n(transposed.all().data, transposed.size(), 0.25F);
+    field::Floats gradient(width * width);
+    const std::size_t strips = h.all().count();
+    const std::size_t side = h.all().width;
+    const auto through = [&](field::StripMatrix& a, field::StripMatrix& b, field::StripMatrix& c) {
+        for (std::size_t s = 0; s < strips; ++s) {
+            kernels::multiply({a.all(), b.all().strip(s)}, c.all().strip(s), Into::replace);
+        }
+    };
     for ([[maybe_unused]] auto iteration : state) {
-        multiply(view(h, rows, width), view(weights, width, width), view(z, rows, width),
-                 Into::replace);
-        multiply(kernels::transposed(view(h, rows, width)), view(z, rows, width),
-                 view(gradient, width, width), Into::add);
-        multiply(view(z, rows, width), view(transposed, width, width), view(by_h, rows, width),
-                 Into::replace);
+        through(h, weights, z);
+        for (std::size_t i = 0; i < strips * strips; ++i) {
+            const std::size_t s = i / strips;
+            const std::size_t t = i % strips;
+            kernels::multiply({kernels::transposed(h.all().strip(t)), z.all().strip(s)},
+                              {&gradient[(t * width + s) * side], side, side, width}, Into::add);
+        }
+        through(z, transposed, by_h);
     }
     report_flops(state, 6.0 * static_cast<double>(rows * width * width));
+}
+
+void onednn_products(benchmark::State& state) {
+    const int threads = omp_get_max_threads();
+    omp_set_num_threads(1);
+    const dnnl_dim_t n = state.range(0);
+    const dnnl_dim_t rows = state.range(1);
+    field::Floats h(static_cast<std::size_t>(rows * n), 0.5F), z = h, by_h = h;
+    field::Floats weights(static_cast<std::size_t>(n * n), 0.25F), transposed = weights,
+                                                                   gradient = weights;
+    for ([[maybe_unused]] auto iteration : state) {
+        dnnl_sgemm('N', 'N', rows, n, n, 1, h.data(), n, weights.data(), n, 0, z.data(), n);
+        dnnl_sgemm('T', 'N', n, n, rows, 1, h.data(), n, z.data(), n, 1, gradient.data(), n);
+        dnnl_sgemm('N', 'N', rows, n, n, 1, z.data(), n, transposed.data(), n, 0, by_h.data(), n);
+    }
+    report_flops(state, 6.0 * static_cast<double>(rows * n * n));
     omp_set_num_threads(threads);
 }
 
@@ -44,9 +61,8 @@ void layer_shapes(benchmark::internal::Benchmark* suite) {
         ->ArgsProduct({{32, 64, 128, 256, 512}, {field::tile_rows, 512}});
 }
 
-BENCHMARK_CAPTURE(layer_products, bnf, kernels::gemm)->Apply(layer_shapes);
-BENCHMARK_CAPTURE(layer_products, onednn, onednn_product)->Apply(layer_shapes);
-BENCHMARK_CAPTURE(layer_products, bf16, kernels::gemm_bf16)->Apply(layer_shapes);
+BENCHMARK(strip_products)->Name("layer_products/bnf")->Apply(layer_shapes);
+BENCHMARK(onednn_products)->Name("layer_products/onednn")->Apply(layer_shapes);
 
 }  // namespace
 }  // namespace bnf::benchmarks

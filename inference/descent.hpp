@@ -1,5 +1,7 @@
-// Minibatch Adam with warm-up and cosine decay, and the options that all its users share.
+// Minibatch descent with warm-up and cosine decay, and the options that all its users share.
 #pragma once
+
+#include "optimiser.hpp"
 
 #include <bnf/inference.hpp>
 #include <bnf/vectorised.hpp>
@@ -39,10 +41,16 @@ inline std::vector<Option> descent_options(const std::vector<Option>& more = {})
          .min = 1,
          .max = 1e9,
          .words = {"auto", "all"}},
+        {.name = "optimiser",
+         .type = Type::text,
+         .fallback = "auto",
+         .help = "soap is Adam along the principal axes of each weight matrix's gradients: dearer "
+                 "steps, but far fewer; auto takes it for large tables",
+         .words = {"auto", "adam", "soap"}},
         {.name = "learning_rate",
          .type = Type::number,
          .fallback = "auto",
-         .help = "Adam's largest step size",
+         .help = "the optimiser's largest step size",
          .min = 1e-9,
          .words = {"auto"}},
         {.name = "warmup",
@@ -138,6 +146,32 @@ public:
     }
 
 protected:
+    /// The matrices that the `optimiser` option asks to precondition.
+    std::vector<WeightMatrices::Matrix> preconditioned(Objective& objective) const {
+        const auto* weights = objective.as<WeightMatrices>();
+        const Value& choice = options["optimiser"];
+        if (weights == nullptr && choice.is("soap")) {
+            choice.refuse("'soap' needs a model with weight matrices; use 'adam' for this one");
+        }
+        if (weights == nullptr || choice.is("adam")) {
+            return {};
+        }
+        // Its memory grows with the square of a matrix's side, and its work with the cube.
+        std::vector<WeightMatrices::Matrix> matrices = weights->matrices();
+        std::size_t side = 0;
+        for (const WeightMatrices::Matrix& matrix : matrices) {
+            side = std::max({side, matrix.rows, matrix.columns});
+        }
+        if (choice.is("auto") && (side > 1024 || !weights->advises_preconditioning())) {
+            return {};
+        }
+        if (side > 2048) {
+            choice.refuse("'soap' takes layers of up to 2048 inputs and units, but one has " +
+                          std::to_string(side) + "; use 'adam', or narrow the layer");
+        }
+        return matrices;
+    }
+
     /// Calls `update(step, batch)`, which returns the batch's summed loss, and reports progress.
     /// Batches go through the rows in a new random order each epoch.
     template <class Update>
@@ -170,40 +204,6 @@ protected:
     }
 
     Value options;
-};
-
-/// Adam (Kingma and Ba 2015), with a short memory of squares that suits short runs.
-class Adam {
-public:
-    /// One step's rule: `rule(i, gradient)` updates parameter i's moments and returns its change.
-    struct Rule {
-        float* mean;
-        float* square;
-        float rate;
-
-        float operator()(std::size_t i, float gradient) const {
-            const float m = mean[i] + (1 - beta1) * (gradient - mean[i]);
-            const float v = square[i] + (1 - beta2) * (gradient * gradient - square[i]);
-            mean[i] = m;
-            square[i] = v;
-            return -rate * m / (std::sqrt(v) + 1e-12F);
-        }
-    };
-
-    explicit Adam(std::size_t parameters) : mean_(parameters), square_(parameters) {}
-
-    /// For the step counted from 0.
-    Rule at(std::size_t step, double rate) {
-        const auto t = static_cast<double>(step + 1);
-        const double unbias = std::sqrt(1 - std::pow(beta2, t)) / (1 - std::pow(beta1, t));
-        return {mean_.data(), square_.data(), static_cast<float>(rate * unbias)};
-    }
-
-private:
-    static constexpr float beta1 = 0.9F;
-    static constexpr float beta2 = 0.99F;
-
-    std::vector<float> mean_, square_;
 };
 
 }  // namespace bnf

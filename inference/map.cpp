@@ -13,7 +13,7 @@ public:
     static Declaration declare() {
         return {.name = "map",
                 .version = "1.0",
-                .summary = "an ensemble of maximum a posteriori estimates, by minibatch Adam",
+                .summary = "an ensemble of maximum a posteriori estimates, by minibatch descent",
                 .options =
                     descent_options({{.name = "prior_weight",
                                       .type = Type::number,

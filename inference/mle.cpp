@@ -13,7 +13,7 @@ public:
     static Declaration declare() {
         return {.name = "mle",
                 .version = "1.0",
-                .summary = "an ensemble of maximum likelihood estimates, by minibatch Adam",
+                .summary = "an ensemble of maximum likelihood estimates, by minibatch descent",
                 .options = descent_options()};
     }
 

@@ -19,7 +19,7 @@ protected:
         std::vector<float> slope(theta.size());
         std::vector<std::size_t> last_update(theta.size() - dense);
         std::vector<float> gathered(last_update.size());
-        Adam adam(theta.size());
+        Optimiser optimiser(theta.size(), preconditioned(objective));
         objective.initialise(random, theta);
 
         const float per_row = 1 / static_cast<float>(schedule.batch_size);
@@ -27,12 +27,12 @@ protected:
             static_cast<float>(prior_weight / static_cast<double>(objective.rows()));
         descend(schedule, objective.rows(), random, member, [&](std::size_t step, auto batch) {
             const double loss = objective.gradient(theta, batch, gradient);
-            const Adam::Rule rule = adam.at(step, schedule.rate_at(step));
             objective.prior_slope(0, std::span(theta).first(dense), std::span(slope).first(dense));
-            for_each_lane(
-                dense, [=, x = theta.data(), g = gradient.data(), p = slope.data()](std::size_t i) {
-                    x[i] += rule(i, per_row * g[i] + per_prior * p[i]);
-                });
+            for_each_lane(dense, [=, g = gradient.data(), p = slope.data()](std::size_t i) {
+                p[i] = per_row * g[i] + per_prior * p[i];
+            });
+            const Adam::Rule rule =
+                optimiser.step(step, schedule.rate_at(step), std::span(slope).first(dense), theta);
 
             // A sparse parameter moves only when touched, and then owes the prior for each step
             // since.

@@ -85,8 +85,8 @@ public:
         std::vector<float> mu(n), theta(n), gradient(n), slope(n), by_mu(n), by_rho(n),
             epsilon(n + n % 2);
         std::vector<float> rho(n, static_cast<float>(std::log(options["initial_scale"].number())));
-        Adam adam_mu(n);
-        Adam adam_rho(n);
+        Optimiser for_mu(n, preconditioned(objective));
+        Optimiser for_rho(n, {});
         objective.initialise(random, mu);
 
         const auto place = [&](float sign) {
@@ -110,12 +110,12 @@ public:
                     n, [=, x = theta.data(), m = mu.data(), g = gradient.data(), p = slope.data(),
                         dm = by_mu.data(), dr = by_rho.data()](std::size_t i) {
                         const float total = per_row * g[i] + k * p[i];
-                        dm[i] += total;
-                        dr[i] += total * (x[i] - m[i]) - k;
+                        dm[i] = (repeat > 0 ? dm[i] : 0) + total;
+                        dr[i] = (repeat > 0 ? dr[i] : 0) + (total * (x[i] - m[i]) - k);
                     });
             }
-            apply(adam_mu.at(step, schedule.rate_at(step)), by_mu, mu);
-            apply(adam_rho.at(step, schedule.rate_at(step)), by_rho, rho);
+            for_mu.step(step, schedule.rate_at(step), by_mu, mu);
+            for_rho.step(step, schedule.rate_at(step), by_rho, rho);
             return loss;
         });
 
@@ -127,15 +127,6 @@ public:
             place(draw % 2 == 0 ? 1 : -1);
             member.add_draw(theta);
         }
-    }
-
-private:
-    /// Takes a step, and clears the gradient for the next.
-    static void apply(Adam::Rule rule, std::vector<float>& gradient, std::vector<float>& values) {
-        for_each_lane(values.size(), [rule, g = gradient.data(), x = values.data()](std::size_t i) {
-            x[i] += rule(i, g[i]);
-            g[i] = 0;
-        });
     }
 };
 

@@ -76,7 +76,7 @@ variants:
       likelihood: normal
       covariates: &published
         [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
-      inference: {type: map, members: 16, epochs: 5000, batch_size: 221127,
+      inference: {type: map, members: 16, epochs: 5000, batch_size: 221127, optimiser: adam,
                   learning_rate: 0.005, warmup: 0, decay: none, holdout: 0}
   full-size-vi:
     on_request: true
@@ -87,7 +87,7 @@ variants:
       likelihood: normal
       covariates: *published
       inference: {type: vi, members: 16, epochs: 600, batch_size: 8845, kl_weight: 0.5,
-                  draws: 30, draws_per_step: 5, initial_scale: 0.3,
+                  draws: 30, draws_per_step: 5, initial_scale: 0.3, optimiser: adam,
                   learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}
 
   # What each part of the default recipe adds. These too run only when named.
@@ -99,7 +99,10 @@ variants:
     model: {type: kriging, calibrate: false}
   field-small:
     on_request: true
-    model: {type: field, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
+    model:
+      type: field
+      width: 64
+      inference: &brief {type: map, members: 4, steps: 3000, batch_size: 512}
   field-latent-grid:
     on_request: true
     model:

@@ -5,7 +5,7 @@ add_subdirectory(kernels)
 # can reach the gradient.
 add_library(bnf_field STATIC
     advice.cpp architecture.cpp calibration.cpp features.cpp mixture.cpp network.cpp
-    objective.cpp training.cpp weights.cpp)
+    objective.cpp packed_weights.cpp time_runs.cpp training.cpp weights.cpp)
 target_link_libraries(bnf_field PUBLIC bnf_kernels Boost::headers)
 bnf_builtin_plugin(field SOURCES field.cpp LIBRARIES bnf_field)
 

@@ -12,8 +12,12 @@ constexpr std::size_t large_table = 500'000;
 
 }  // namespace
 
-std::size_t advised_width(std::size_t rows) {
-    return rows < small_table ? 32 : rows < large_table ? 64 : 128;
+std::size_t advised_width(std::size_t rows, std::size_t layer) {
+    if (rows < large_table) {
+        return rows < small_table ? 32 : 64;
+    }
+    // Only the first layer sees the inputs, so it is the one that must hold their detail.
+    return layer == 0 ? 768 : 32;
 }
 
 Advice advised_training(std::size_t rows) {
@@ -28,9 +32,13 @@ Advice advised_training(std::size_t rows) {
                 .learning_rate = 0.1};
     }
     return {.members = 2,
-            .steps = static_cast<std::size_t>(100 * root),
-            .batch_size = 512,
-            .learning_rate = 0.1};
+            .steps = static_cast<std::size_t>(3 * root),
+            .batch_size = 4096,
+            .learning_rate = 0.15};
+}
+
+bool advises_preconditioning(std::size_t rows) {
+    return rows >= large_table;
 }
 
 }  // namespace bnf::field

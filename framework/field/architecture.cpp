@@ -1,5 +1,7 @@
 #include "field/architecture.hpp"
 
+#include "field/advice.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -46,11 +48,13 @@ Architecture::Architecture(const Value& options, Host& host)
     layers.back().width = outputs();
 }
 
-void Architecture::prepare(const Rows& training, std::size_t width) {
+void Architecture::prepare(const Rows& training) {
     features.prepare(training);
     likelihood->prepare(training.target, training.exposure);
-    for (Layer& layer : layers) {
-        layer.width = layer.width > 0 ? layer.width : width;
+    for (std::size_t l = 0; l < layers.size(); ++l) {
+        if (layers[l].width == 0) {
+            layers[l].width = advised_width(training.size(), l);
+        }
     }
     lay_out();
 }
@@ -73,14 +77,6 @@ void Architecture::load(Reader& in) {
         layer.width = width;
     }
     lay_out();
-}
-
-std::size_t Architecture::widest() const {
-    std::size_t most = features.columns();
-    for (const Layer& layer : layers) {
-        most = std::max(most, layer.width);
-    }
-    return most;
 }
 
 void Architecture::lay_out() {

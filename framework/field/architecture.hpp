@@ -27,14 +27,12 @@ class Architecture {
 public:
     Architecture(const Value& options, Host& host);
 
-    /// `width` stands in for `width: auto`.
-    void prepare(const Rows& training, std::size_t width);
+    void prepare(const Rows& training);
     void save(Writer& out) const;
     void load(Reader& in);
 
     std::size_t outputs() const { return traits.outputs; }
     std::size_t parameters() const { return sparse + features.parameters(); }
-    std::size_t widest() const;
     /// Multiply-adds of one row's forward pass.
     std::size_t products() const { return layers.front().biases; }
 

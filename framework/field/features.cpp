@@ -131,14 +131,25 @@ void FeatureTable::gather(std::span<const std::uint32_t> batch, View<float> out,
         __builtin_prefetch(&records_[row]);
         __builtin_prefetch(values_[2].data() + row * widths_[2]);
     }
-    for (std::size_t r = 0; r < batch.size(); ++r) {
+    const auto source = [&](std::size_t r, std::size_t g) {
         const Record& record = records_[batch[r]];
         const std::array<std::size_t, 3> index{record.time, record.position, batch[r]};
-        float* next = out.row(r).data();
-        for (std::size_t g = 0; g < index.size(); ++g) {
-            next = std::copy_n(values_[g].data() + index[g] * widths_[g], widths_[g], next);
+        return values_[g].data() + index[g] * widths_[g];
+    };
+    constexpr std::size_t rows_ahead = 4;
+    constexpr std::size_t cache_line = 64 / sizeof(float);
+    for (std::size_t r = 0; r < batch.size(); ++r) {
+        for (std::size_t g = 0; g < 2 && r + rows_ahead < batch.size(); ++g) {
+            const float* soon = source(r + rows_ahead, g);
+            for (std::size_t i = 0; i < widths_[g]; i += cache_line) {
+                __builtin_prefetch(soon + i);
+            }
         }
-        y[r] = record.target;
+        float* next = out.row(r).data();
+        for (std::size_t g = 0; g < widths_.size(); ++g) {
+            next = std::copy_n(source(r, g), widths_[g], next);
+        }
+        y[r] = records_[batch[r]].target;
     }
 }
 

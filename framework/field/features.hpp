@@ -61,6 +61,7 @@ public:
     FeatureTable(const Features& features, const Rows& rows, Fitting& fitting);
 
     const Rows& rows() const { return rows_; }
+    std::size_t times() const { return records_.empty() ? 0 : records_.back().time + 1; }
 
     void gather(std::span<const std::uint32_t> batch, View<float> out, std::span<double> y) const;
 

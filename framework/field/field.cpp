@@ -85,7 +85,7 @@ public:
     void fit(const Rows& training, Fitting& fitting) override {
         prepare(net_, training);
         if (options_["width"].is("auto") && net_.layers.size() > 1) {
-            fitting.chose("width", net_.layers.front().width);
+            fitting.chose("width", hidden_widths());
         }
         ensemble_ = train(net_, *inference_, training, host_, fitting);
     }
@@ -143,7 +143,17 @@ public:
 private:
     void prepare(Architecture& net, const Rows& training) const {
         check_support(*net.likelihood, training);
-        net.prepare(training, advised_width(training.size()));
+        net.prepare(training);
+    }
+
+    /// As the `width` option would give them.
+    Value hidden_widths() const {
+        std::vector<Value> widths;
+        for (std::size_t l = 0; l + 1 < net_.layers.size(); ++l) {
+            widths.emplace_back(net_.layers[l].width);
+        }
+        const bool alike = std::equal(widths.begin() + 1, widths.end(), widths.begin());
+        return alike ? widths.front() : Value::list(widths);
     }
 
     void check_support(const Likelihood& likelihood, const Rows& rows) const {

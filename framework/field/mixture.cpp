@@ -152,16 +152,17 @@ Outputs evaluate(const Architecture& net, std::span<const Floats> draws, const R
     net.features.compute(rows, x);
 
     const kernels::FlushDenormals flush;
-    Network network(net, Network::Use::predict);
+    Network network(net, Use::predict);
+    PackedWeights weights(net, Use::predict);
     for (const Floats& folded : draws) {
+        weights.pack(folded.data());
         net.features.forward(rows, std::span(folded).subspan(net.sparse), x);
         result.globals.emplace_back(folded.data() + net.globals, folded.data() + net.sparse);
         const View<double> field = view(result.fields.emplace_back(rows.size() * net.outputs()),
                                         rows.size(), net.outputs());
         for (std::size_t first = 0; first < rows.size(); first += tile_rows) {
             const std::size_t count = std::min(tile_rows, rows.size() - first);
-            network.forward(folded.data(), x.slice_rows(first, count),
-                            field.slice_rows(first, count));
+            network.forward(weights, x.slice_rows(first, count), field.slice_rows(first, count));
         }
     }
     return result;

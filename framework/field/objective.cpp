@@ -1,5 +1,6 @@
 #include "field/objective.hpp"
 
+#include "field/advice.hpp"
 #include "field/kernels/denormals.hpp"
 #include "field/weights.hpp"
 
@@ -11,8 +12,8 @@ namespace bnf::field {
 
 /// One thread's buffers for one tile.
 struct FieldObjective::Lane {
-    Lane(const Architecture& net, Multiply multiply)
-        : network(net, Network::Use::train, multiply),
+    Lane(const Architecture& net, Use use)
+        : network(net, use),
           x(tile_rows * net.features.columns()),
           field(tile_rows * net.outputs()),
           by_field(field.size()),
@@ -21,29 +22,40 @@ struct FieldObjective::Lane {
     Network network;
     Floats x;
     std::vector<double> field, by_field, by_globals;
-    std::array<std::uint32_t, tile_rows> rows{};
     std::array<double, tile_rows> y{}, exposure{}, log_density{};
     Frame frame;  // the tile's raw inputs, for trainable covariates
 };
 
 FieldObjective::FieldObjective(const Architecture& net, const FeatureTable& table,
-                               std::span<const std::uint32_t> rows, Multiply multiply,
-                               const Host& host)
+                               std::span<const std::uint32_t> rows, Use use, const Host& host)
     : net_(net),
       table_(table),
       rows_(rows),
       host_(host),
       folded_(net.sparse),
-      transposed_(net.products()),
       by_folded_(net.sparse),
+      packed_(net, use),
       globals_(net.traits.parameters.size()),
       is_touched_(net.features.parameters()) {
     for (std::size_t thread = 0; thread < host.threads(); ++thread) {
-        lanes_.push_back(std::make_unique<Lane>(net, multiply));
+        lanes_.push_back(std::make_unique<Lane>(net, use));
     }
 }
 
 FieldObjective::~FieldObjective() = default;
+
+std::vector<WeightMatrices::Matrix> FieldObjective::matrices() const {
+    std::vector<Matrix> list;
+    list.reserve(net_.layers.size());
+    for (const Layer& layer : net_.layers) {
+        list.push_back({layer.weights, layer.inputs, layer.width});
+    }
+    return list;
+}
+
+bool FieldObjective::advises_preconditioning() const {
+    return field::advises_preconditioning(table_.rows().size());
+}
 
 void FieldObjective::initialise(Random& random, std::span<float> theta) const {
     std::fill(theta.begin(), theta.end(), 0.0F);
@@ -65,19 +77,20 @@ double FieldObjective::gradient(std::span<const float> theta, std::span<const st
                                 std::span<float> gradient) {
     const kernels::FlushDenormals flush;
     fold(net_, theta, folded_);
-    transpose_matrices(net_, folded_, transposed_);
+    packed_.pack(folded_.data());
     std::copy_n(theta.data() + net_.globals, globals_.size(), globals_.begin());
     std::fill(by_folded_.begin(), by_folded_.end(), 0.0F);
+    choose_rows(batch);
     entry_index_.resize(batch.size() * net_.features.entries_per_row());
     entry_amount_.resize(entry_index_.size());
 
     const std::size_t tiles = (batch.size() + tile_rows - 1) / tile_rows;
     double loss = 0;
     if (lanes_.size() > 1 && tiles > 1) {
-        loss = tiles_in_parallel(theta, batch, tiles);
+        loss = tiles_in_parallel(theta, tiles);
     } else {
         for (std::size_t index = 0; index < tiles; ++index) {
-            loss += tile(*lanes_[0], theta, batch, index, by_folded_.data());
+            loss += tile(*lanes_[0], theta, index, by_folded_.data());
         }
     }
     unfold_gradient(net_, theta, folded_, by_folded_, gradient);
@@ -85,8 +98,16 @@ double FieldObjective::gradient(std::span<const float> theta, std::span<const st
     return loss;
 }
 
-double FieldObjective::tiles_in_parallel(std::span<const float> theta,
-                                         std::span<const std::uint32_t> batch, std::size_t tiles) {
+void FieldObjective::choose_rows(std::span<const std::uint32_t> batch) {
+    batch_.resize(batch.size());
+    std::ranges::transform(batch, batch_.begin(), [&](std::uint32_t i) { return rows_[i]; });
+    // The table is in order of time, so this makes runs, which pay if times recur in a batch.
+    if (shared_columns(net_.features) > 0 && 4 * batch.size() >= 3 * table_.times()) {
+        std::ranges::sort(batch_);
+    }
+}
+
+double FieldObjective::tiles_in_parallel(std::span<const float> theta, std::size_t tiles) {
     const std::size_t wave = std::min(tiles, 4 * lanes_.size());
     while (tile_gradients_.size() < wave) {
         tile_gradients_.emplace_back(net_.sparse);
@@ -104,7 +125,7 @@ double FieldObjective::tiles_in_parallel(std::span<const float> theta,
                 if (lane > 0) {
                     std::fill_n(sum, net_.sparse, 0.0F);
                 }
-                tile_losses_[t] = tile(*lanes_[lane], theta, batch, first + t, sum);
+                tile_losses_[t] = tile(*lanes_[lane], theta, first + t, sum);
             }
         });
         host_.parallel_for(team, [&](std::size_t lane) {
@@ -124,26 +145,24 @@ double FieldObjective::tiles_in_parallel(std::span<const float> theta,
     return loss;
 }
 
-double FieldObjective::tile(Lane& lane, std::span<const float> theta,
-                            std::span<const std::uint32_t> batch, std::size_t index, float* sum) {
+double FieldObjective::tile(Lane& lane, std::span<const float> theta, std::size_t index,
+                            float* sum) {
     const std::size_t first = index * tile_rows;
-    const std::size_t n = std::min(tile_rows, batch.size() - first);
+    const std::size_t n = std::min(tile_rows, batch_.size() - first);
+    const std::span<const std::uint32_t> rows = std::span(batch_).subspan(first, n);
     const Features& features = net_.features;
     const Rows& all = table_.rows();
     const std::span<const float> learned = theta.subspan(net_.sparse);
 
     lane.frame.clear();
-    for (std::size_t r = 0; r < n; ++r) {
-        lane.rows[r] = rows_[batch[first + r]];
-    }
     const View<float> x = view(lane.x, n, features.columns());
-    table_.gather(std::span(lane.rows).first(n), x, lane.y);
+    table_.gather(rows, x, lane.y);
     for (std::size_t r = 0; r < n && !all.exposure.empty(); ++r) {
-        lane.exposure[r] = all.exposure[lane.rows[r]];
+        lane.exposure[r] = all.exposure[rows[r]];
     }
     if (!features.learned().empty()) {
         for (std::size_t r = 0; r < n; ++r) {
-            lane.frame.append(all, lane.rows[r]);
+            lane.frame.append(all, rows[r]);
         }
         features.forward(lane.frame.rows(), learned, x);
     }
@@ -151,7 +170,7 @@ double FieldObjective::tile(Lane& lane, std::span<const float> theta,
     const View<double> field = view(lane.field, n, net_.outputs());
     const View<double> by_field = view(lane.by_field, n, net_.outputs());
     const View<double> by_globals = view(lane.by_globals, n, globals_.size());
-    lane.network.forward(folded_.data(), x, field);
+    lane.network.forward(packed_, x, field);
     const Given given{field, globals_,
                       std::span(lane.exposure).first(all.exposure.empty() ? 0 : n)};
     net_.likelihood->gradient(given, std::span(lane.y).first(n),
@@ -173,10 +192,10 @@ double FieldObjective::tile(Lane& lane, std::span<const float> theta,
         sum[net_.globals + p] += static_cast<float>(total);
     }
 
-    const View<const float> by_x = lane.network.backward(transposed_.data(), x, by_field, sum);
+    const View<const float> by_x = lane.network.backward(packed_, x, by_field, sum);
     for (const Features::Learned& part : features.learned()) {
         const auto entries = [&](auto& pairs) {
-            return view(pairs, batch.size(), features.entries_per_row())
+            return view(pairs, batch_.size(), features.entries_per_row())
                 .slice_rows(first, n)
                 .slice_columns(part.first_entry, part.covariate->entries_per_row());
         };

@@ -10,11 +10,11 @@ namespace bnf::field {
 /// A batch is cut into tiles whose gradients are added up in order. One thread adds each as it
 /// goes; several keep them apart and add them afterwards. Both make the same additions, so the
 /// result does not depend on the thread count.
-class FieldObjective final : public Objective {
+class FieldObjective final : public Objective, public WeightMatrices {
 public:
     /// `rows` are the indices into the table that this member trains on.
     FieldObjective(const Architecture& net, const FeatureTable& table,
-                   std::span<const std::uint32_t> rows, Multiply multiply, const Host& host);
+                   std::span<const std::uint32_t> rows, Use use, const Host& host);
     ~FieldObjective() override;
 
     std::size_t parameters() const override { return net_.parameters(); }
@@ -28,13 +28,18 @@ public:
                      std::span<float> slope) const override;
     double prior(std::span<const float> theta) const override;
 
+    void* extension(std::string_view name) override {
+        return name == WeightMatrices::id ? static_cast<WeightMatrices*>(this) : nullptr;
+    }
+    std::vector<Matrix> matrices() const override;
+    bool advises_preconditioning() const override;
+
 private:
     struct Lane;
 
-    double tile(Lane& lane, std::span<const float> theta, std::span<const std::uint32_t> batch,
-                std::size_t index, float* sum);
-    double tiles_in_parallel(std::span<const float> theta, std::span<const std::uint32_t> batch,
-                             std::size_t tiles);
+    void choose_rows(std::span<const std::uint32_t> batch);
+    double tile(Lane& lane, std::span<const float> theta, std::size_t index, float* sum);
+    double tiles_in_parallel(std::span<const float> theta, std::size_t tiles);
     void scatter_sparse(std::span<float> gradient);
 
     const Architecture& net_;
@@ -42,7 +47,9 @@ private:
     std::span<const std::uint32_t> rows_;
     const Host& host_;
     std::vector<std::unique_ptr<Lane>> lanes_;  // one for each thread
-    Floats folded_, transposed_, by_folded_;
+    std::vector<std::uint32_t> batch_;          // as rows of the table
+    Floats folded_, by_folded_;
+    PackedWeights packed_;
     std::vector<double> globals_;
     std::vector<Floats> tile_gradients_;
     std::vector<double> tile_losses_;

@@ -28,7 +28,7 @@ struct Job {
     Fitting& fitting;
     Advice advice;
     Plan plan;
-    Multiply multiply;
+    Use use;
     std::vector<Group> groups;
     std::atomic<double> members_done = 0;
 };
@@ -38,8 +38,8 @@ public:
     MemberRun(Job& job, std::size_t index)
         : job_(job),
           index_(index),
-          objective_(job.net, job.table, job.groups[index % job.groups.size()].training,
-                     job.multiply, job.host) {}
+          objective_(job.net, job.table, job.groups[index % job.groups.size()].training, job.use,
+                     job.host) {}
 
     std::string fit() {
         const kernels::FlushDenormals flush;
@@ -96,7 +96,7 @@ private:
             batch[i] = static_cast<std::uint32_t>(i * rows.size() / batch.size());
         }
         std::vector<float> unused(theta.size());
-        FieldObjective objective(job_.net, job_.table, rows, job_.multiply, job_.host);
+        FieldObjective objective(job_.net, job_.table, rows, job_.use, job_.host);
         return objective.gradient(theta, batch, unused) / static_cast<double>(batch.size());
     }
 
@@ -122,7 +122,8 @@ bool choose_bf16(const Architecture& net, const Plan& plan, const Host& host) {
             "slower than fp32");
     }
     // Narrow layers spend what the products save on converting their operands.
-    const bool pays = net.layers.size() > 2 && net.layers.front().width >= 256;
+    const bool pays =
+        net.layers.size() > 2 && std::min(net.layers[0].width, net.layers[1].width) >= 256;
     return plan.precision == "bf16" ||
            (plan.precision == "auto" && pays && kernels::has_native_bf16());
 }
@@ -131,9 +132,9 @@ void require_memory(const Architecture& net, const Plan& plan, const Rows& rows,
                     Fitting& fitting) {
     const auto threads = static_cast<double>(host.threads());
     const auto parameters = static_cast<double>(net.parameters());
-    // Results are held twice while they are gathered; a thread needs about 16 working copies.
+    // Results are held twice while they are gathered; a thread needs about 24 working copies.
     const double vectors =
-        2 * static_cast<double>(plan.members) * static_cast<double>(plan.draws) + 16 * threads;
+        2 * static_cast<double>(plan.members) * static_cast<double>(plan.draws) + 24 * threads;
     fitting.require_memory(sizeof(float) * vectors * parameters +
                                (24 + 4 * threads) * static_cast<double>(rows.size()),
                            "the field's members (lower 'width', 'members' or 'draws')");
@@ -180,7 +181,7 @@ Ensemble train(const Architecture& net, const Inference& inference, const Rows& 
             fitting,
             advice,
             plan,
-            bf16 ? kernels::gemm_bf16 : static_cast<Multiply>(kernels::gemm),
+            bf16 ? Use::train_bf16 : Use::train,
             set_rows_aside(rows, plan.holdout, plan.members, Random(fitting.seed()).stream(0))};
 
     std::vector<std::string> stored =

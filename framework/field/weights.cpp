@@ -116,25 +116,4 @@ void unfold_gradient(const Architecture& net, std::span<const float> theta,
               by_theta.data() + net.globals);
 }
 
-void transpose_matrices(const Architecture& net, std::span<const float> folded,
-                        std::span<float> transposed) {
-    constexpr std::size_t block = 8;  // rows read side by side, which the cache can hold
-    for (const Layer& layer : net.layers) {
-        // Nothing flows back to a fixed input.
-        const bool first_hidden = &layer == net.layers.data() && net.layers.size() > 1;
-        const float* from = &folded[layer.weights];
-        float* to = &transposed[layer.weights];
-        for (std::size_t start = first_hidden ? net.features.fixed_columns() : 0;
-             start < layer.inputs; start += block) {
-            const std::size_t end = std::min(start + block, layer.inputs);
-            for (std::size_t j = 0; j < layer.width; ++j) {
-#pragma GCC unroll 8
-                for (std::size_t i = start; i < end; ++i) {
-                    to[j * layer.inputs + i] = from[i * layer.width + j];
-                }
-            }
-        }
-    }
-}
-
 }  // namespace bnf::field

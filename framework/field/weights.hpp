@@ -20,8 +20,4 @@ void unfold_gradient(const Architecture& net, std::span<const float> theta,
                      std::span<const float> folded, std::span<const float> by_folded,
                      std::span<float> by_theta);
 
-/// Writes the transpose of each matrix that the backward pass reads, at the matrix's own offset.
-void transpose_matrices(const Architecture& net, std::span<const float> folded,
-                        std::span<float> transposed);
-
 }  // namespace bnf::field

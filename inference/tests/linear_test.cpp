@@ -76,8 +76,10 @@ struct LinearFit {
 
 TEST_CASE("MLE is least squares, and MAP the posterior mean") {
     const Regression truth;
-    const LinearFit mle(truth, "type: mle, steps: 3000");
-    const LinearFit map(truth, "type: map, steps: 3000, prior_weight: 1");
+    const std::string optimiser = GENERATE("adam", "soap");
+    INFO(optimiser);
+    const LinearFit mle(truth, "type: mle, steps: 3000, optimiser: " + optimiser);
+    const LinearFit map(truth, "type: map, steps: 3000, prior_weight: 1, optimiser: " + optimiser);
     double squares = 0;
     for (int r = 0; r < linear_rows; ++r) {
         CHECK(mle.mean[r] == Approx(truth.mean(r, 1, 0)).epsilon(0).margin(2e-3));
@@ -90,8 +92,11 @@ TEST_CASE("MLE is least squares, and MAP the posterior mean") {
 
 TEST_CASE("VI has the posterior mean, and the mean-field variance") {
     const Regression truth;
-    const LinearFit vi(truth,
-                       "type: vi, steps: 10000, kl_weight: 1, draws: 4000, draws_per_step: 8");
+    const std::string optimiser = GENERATE("adam", "soap");
+    INFO(optimiser);
+    const LinearFit vi(
+        truth, "type: vi, steps: 10000, kl_weight: 1, draws: 4000, draws_per_step: 8, optimiser: " +
+                   optimiser);
     const Eigen::Vector4d variances = truth.precision(vi.noise, 1).diagonal().cwiseInverse();
     for (int r = 0; r < linear_rows; ++r) {
         CHECK(vi.mean[r] == Approx(truth.mean(r, vi.noise, 1)).epsilon(0).margin(0.08));

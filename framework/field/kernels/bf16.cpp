@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -13,84 +12,47 @@
 namespace bnf::kernels {
 namespace {
 
-// The instruction multiplies pairs: a 32-bit word holds the values at inner indices 2p and 2p + 1.
-using Pair = std::uint32_t;
-
-constexpr std::size_t pair_rows = 6;
-constexpr std::size_t pair_columns = 64;
-constexpr std::size_t most_pairs = gemm_block / 2;
+constexpr std::size_t sum_rows = 6;
+constexpr std::size_t sum_columns = 64;  // the widest strip
 
 /// Rounds both to nearest, ties to even.
-inline Pair pair_of(float even, float odd) {
+inline float pair_of(float even, float odd) {
     const auto rounded = [](float x) {
         const auto bits = std::bit_cast<std::uint32_t>(x);
         return bits + 0x7fffU + ((bits >> 16) & 1U);
     };
-    return (rounded(even) >> 16) | (rounded(odd) & 0xffff0000U);
+    return std::bit_cast<float>((rounded(even) >> 16) | (rounded(odd) & 0xffff0000U));
 }
 
-/// Writes pair p of column j of `m` (inner x columns) at `out(p, j)`.
-void pack_pairs(const Operand<float>& m, Pair* out, std::size_t pair_step,
-                std::size_t column_step) {
-    vectorised([m, out, pair_step, column_step] {
-        const std::size_t whole = m.rows / 2;
-        if (m.column_step == 1 && column_step == 1) {
-            for (std::size_t p = 0; p < whole; ++p) {
-                const float* even = &m(2 * p, 0);
-                const float* odd = even + m.row_step;
-                Pair* to = out + p * pair_step;
-#pragma omp simd
-                for (std::size_t j = 0; j < m.columns; ++j) {
-                    to[j] = pair_of(even[j], odd[j]);
-                }
-            }
-        } else {
-            for (std::size_t j = 0; j < m.columns; ++j) {
-                const float* from = &m(0, j);
-                Pair* to = out + j * column_step;
-                if (m.row_step == 1 && pair_step == 1) {
-#pragma omp simd
-                    for (std::size_t p = 0; p < whole; ++p) {
-                        to[p] = pair_of(from[2 * p], from[2 * p + 1]);
-                    }
-                    continue;
-                }
-                for (std::size_t p = 0; p < whole; ++p) {
-                    to[p * pair_step] = pair_of(m(2 * p, j), m(2 * p + 1, j));
-                }
-            }
-        }
-        for (std::size_t j = 0; m.rows % 2 == 1 && j < m.columns; ++j) {
-            out[whole * pair_step + j * column_step] = pair_of(m(m.rows - 1, j), 0);
-        }
-    });
-}
+/// Where six rows of A start, and their sums.
+using Starts = std::array<const float*, sum_rows>;
+using Sums = std::array<float, sum_rows * sum_columns>;
 
-/// Six rows of packed A, and a panel of packed B.
-struct PairBlock {
-    const Pair* a;
-    std::size_t row_step;
-    std::size_t pair_step;
-    const Pair* panel;
-    std::size_t pairs;
-};
-
-using Sums = std::array<float, pair_rows * pair_columns>;
-
-void portable_block(const PairBlock& block, Sums& sums) {
-    vectorised([block, &sums] {
-        const auto even = [](Pair pair) { return std::bit_cast<float>(pair << 16); };
-        const auto odd = [](Pair pair) { return std::bit_cast<float>(pair & 0xffff0000U); };
+void portable_block(const StripProduct& p, const Starts& a, Sums& sums) {
+    vectorised([&] {
+        const auto even = [](float pair) {
+            return std::bit_cast<float>(std::bit_cast<std::uint32_t>(pair) << 16);
+        };
+        const auto odd = [](float pair) {
+            return std::bit_cast<float>(std::bit_cast<std::uint32_t>(pair) & 0xffff0000U);
+        };
+        const std::size_t width = p.b.stride;
         sums.fill(0);
-        for (std::size_t p = 0; p < block.pairs; ++p) {
-            const Pair* b = block.panel + p * pair_columns;
+        for (std::size_t first = 0, offset = 0; first < p.b.rows;
+             first += p.run, offset += p.run_step) {
+            for (std::size_t k = 0; k < std::min(p.run, p.b.rows - first); ++k) {
+                const float* b = &p.b(first + k, 0);
+                std::array<float, sum_rows> pairs{};
+                for (std::size_t r = 0; r < sum_rows; ++r) {
+                    pairs[r] = a[r][offset + k * p.a.column_step];
+                }
 #pragma omp simd
-            for (std::size_t j = 0; j < pair_columns; ++j) {
+                for (std::size_t j = 0; j < width; ++j) {
 #pragma GCC unroll 6
-                for (std::size_t r = 0; r < pair_rows; ++r) {
-                    const Pair a = block.a[r * block.row_step + p * block.pair_step];
-                    float& sum = sums[r * pair_columns + j];
-                    sum = sum + odd(a) * odd(b[j]) + even(a) * even(b[j]);
+                    for (std::size_t r = 0; r < sum_rows; ++r) {
+                        float& sum = sums[r * sum_columns + j];
+                        sum = sum + odd(pairs[r]) * odd(b[j]) + even(pairs[r]) * even(b[j]);
+                    }
                 }
             }
         }
@@ -98,31 +60,41 @@ void portable_block(const PairBlock& block, Sums& sums) {
 }
 
 #if defined(__x86_64__)
-__attribute__((target("avx512f,avx512bw,avx512bf16"))) void native_block(const PairBlock& block,
-                                                                         Sums& sums) {
-    constexpr std::size_t vectors = pair_columns / 16;
-    __m512 sum[pair_rows * vectors];
+template <std::size_t Vectors>
+__attribute__((target("avx512f,avx512bw,avx512bf16"))) void native_vectors(const StripProduct& p,
+                                                                           const Starts& a,
+                                                                           Sums& sums) {
+    __m512 sum[sum_rows * Vectors];
 #pragma GCC unroll 24
     for (__m512& part : sum) {
         part = _mm512_setzero_ps();
     }
-    for (std::size_t p = 0; p < block.pairs; ++p) {
+    const float* b = p.b.data;
+    for (std::size_t first = 0, offset = 0; first < p.b.rows;
+         first += p.run, offset += p.run_step) {
+        const float* end = b + std::min(p.run, p.b.rows - first) * 16 * Vectors;
+        for (std::size_t at = offset; b != end; b += 16 * Vectors, at += p.a.column_step) {
 #pragma GCC unroll 6
-        for (std::size_t r = 0; r < pair_rows; ++r) {
-            const __m512i a = _mm512_set1_epi32(
-                static_cast<int>(block.a[r * block.row_step + p * block.pair_step]));
+            for (std::size_t r = 0; r < sum_rows; ++r) {
+                const auto x = (__m512bh)_mm512_set1_ps(a[r][at]);
 #pragma GCC unroll 4
-            for (std::size_t v = 0; v < vectors; ++v) {
-                const __m512i b = _mm512_loadu_si512(block.panel + p * pair_columns + v * 16);
-                sum[r * vectors + v] =
-                    _mm512_dpbf16_ps(sum[r * vectors + v], (__m512bh)a, (__m512bh)b);
+                for (std::size_t v = 0; v < Vectors; ++v) {
+                    __m512& part = sum[r * Vectors + v];
+                    part = _mm512_dpbf16_ps(part, x, (__m512bh)_mm512_loadu_ps(b + v * 16));
+                }
             }
         }
     }
 #pragma GCC unroll 24
-    for (std::size_t i = 0; i < pair_rows * vectors; ++i) {
-        _mm512_storeu_ps(sums.data() + i * 16, sum[i]);
+    for (std::size_t i = 0; i < sum_rows * Vectors; ++i) {
+        _mm512_storeu_ps(sums.data() + i / Vectors * sum_columns + i % Vectors * 16, sum[i]);
     }
+}
+
+void native_block(const StripProduct& p, const Starts& a, Sums& sums) {
+    (p.b.stride == 64   ? native_vectors<4>
+     : p.b.stride == 32 ? native_vectors<2>
+                        : portable_block)(p, a, sums);
 }
 
 bool native_block_works() {
@@ -130,16 +102,24 @@ bool native_block_works() {
         return false;
     }
     // Small whole numbers, whose products and sums are exact.
-    std::array<Pair, 3 * pair_columns> values{};
+    std::array<float, 3 * sum_columns> values{};
     for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = pair_of(static_cast<float>(i % 13) - 6, static_cast<float>(i % 7));
     }
-    const PairBlock block{values.data(), 3, 1, values.data(), 3};
-    Sums native{};
-    Sums portable{};
-    native_block(block, native);
-    portable_block(block, portable);
-    return native == portable;
+    Starts starts{};
+    for (std::size_t r = 0; r < sum_rows; ++r) {
+        starts[r] = &values[2 * r];
+    }
+    const auto agrees = [&](std::size_t width) {
+        const StripProduct product(Strips<const float>{values.data(), sum_rows, 3, 2, 20},
+                                   view(values, 3, width));
+        Sums native{};
+        Sums portable{};
+        native_block(product, starts, native);
+        portable_block(product, starts, portable);
+        return native == portable;
+    };
+    return agrees(32) && agrees(64);
 }
 #else
 constexpr auto native_block = portable_block;
@@ -149,19 +129,17 @@ bool native_block_works() {
 }
 #endif
 
-void store_sums(const Sums& sums, View<float> c, Into into) {
-    vectorised([&sums, c, into] {
+void store_sums(const Sums& sums, const float* bias, View<float> c, Into into) {
+    static constexpr std::array<float, sum_columns> zeros{};
+    vectorised([&sums, added = bias == nullptr ? zeros.data() : bias, c, into] {
         const float sign = into == Into::subtract ? -1 : 1;
         for (std::size_t r = 0; r < c.rows; ++r) {
-            const float* from = sums.data() + r * pair_columns;
+            const float* from = sums.data() + r * sum_columns;
             float* to = &c(r, 0);
-            if (into == Into::replace) {
-                std::copy_n(from, c.columns, to);
-                continue;
-            }
 #pragma omp simd
             for (std::size_t j = 0; j < c.columns; ++j) {
-                to[j] += sign * from[j];
+                const float before = to[j];
+                to[j] = (into == Into::replace ? 0 : before) + sign * (from[j] + added[j]);
             }
         }
     });
@@ -174,37 +152,64 @@ bool has_native_bf16() {
     return works;
 }
 
-void gemm_bf16(Operand<float> a, Operand<float> b, View<float> c, Into into) {
-    const auto multiply = has_native_bf16() ? native_block : portable_block;
-    // A is packed along whichever way it is contiguous. Rows past its end are computed and dropped.
-    const std::size_t padded_rows = (c.rows + pair_rows - 1) / pair_rows * pair_rows;
-    const std::size_t row_step = a.column_step == 1 ? most_pairs : 1;
-    const std::size_t pair_step = a.column_step == 1 ? 1 : padded_rows;
-    thread_local std::vector<Pair> left;
-    left.resize(std::max(left.size(), padded_rows * most_pairs));
-    alignas(64) thread_local std::array<Pair, most_pairs * pair_columns> panel{};
-    alignas(64) Sums sums{};
-
-    for (std::size_t k = 0; k == 0 || k < a.columns; k += gemm_block) {
-        const std::size_t depth = std::min(gemm_block, a.columns - k);
-        const Into mode = k > 0 && into == Into::replace ? Into::add : into;
-        pack_pairs({a.data + k * a.column_step, depth, a.rows, a.column_step, a.row_step},
-                   left.data(), pair_step, row_step);
-        for (std::size_t j = 0; j < c.columns; j += pair_columns) {
-            const std::size_t columns = std::min(pair_columns, c.columns - j);
-            pack_pairs({b.data + k * b.row_step + j * b.column_step, depth, columns, b.row_step,
-                        b.column_step},
-                       panel.data(), pair_columns, 1);
-            for (std::size_t i = 0; i < c.rows; i += pair_rows) {
-                multiply({left.data() + i * row_step, row_step, pair_step, panel.data(),
-                          (depth + 1) / 2},
-                         sums);
-                store_sums(
-                    sums,
-                    c.slice_rows(i, std::min(pair_rows, c.rows - i)).slice_columns(j, columns),
-                    mode);
+Strips<const float> pair_rows(Strips<const float> matrix, float* storage) {
+    const std::size_t rows = (matrix.rows + 1) / 2;
+    const Strips<float> pairs{storage, rows, matrix.columns, matrix.width, rows * matrix.width};
+    vectorised([matrix, pairs] {
+        for (std::size_t s = 0; s < matrix.count(); ++s) {
+            const View<const float> from = matrix.strip(s);
+            const View<float> to = pairs.strip(s);
+            for (std::size_t p = 0; p < from.rows / 2; ++p) {
+#pragma omp simd
+                for (std::size_t j = 0; j < from.columns; ++j) {
+                    to(p, j) = pair_of(from(2 * p, j), from(2 * p + 1, j));
+                }
+            }
+            for (std::size_t j = 0; from.rows % 2 == 1 && j < from.columns; ++j) {
+                to(to.rows - 1, j) = pair_of(from(from.rows - 1, j), 0);
+            }
+            for (std::size_t p = 0; to.columns < to.stride && p < to.rows; ++p) {
+                std::fill(&to(p, 0) + to.columns, &to(p, 0) + to.stride, 0.0F);
             }
         }
+    });
+    return pairs;
+}
+
+Strips<const float> pair_columns(Strips<const float> matrix, float* storage) {
+    const std::size_t width = (matrix.width + 1) / 2;
+    const Strips<float> pairs{storage, matrix.rows, (matrix.columns + 1) / 2, width,
+                              matrix.rows * width};
+    vectorised([matrix, pairs] {
+        for (std::size_t s = 0; s < matrix.count(); ++s) {
+            const View<const float> from = matrix.strip(s);
+            const View<float> to = pairs.strip(s);
+            for (std::size_t r = 0; r < from.rows; ++r) {
+#pragma omp simd
+                for (std::size_t p = 0; p < from.columns / 2; ++p) {
+                    to(r, p) = pair_of(from(r, 2 * p), from(r, 2 * p + 1));
+                }
+                if (from.columns % 2 == 1) {
+                    to(r, to.columns - 1) = pair_of(from(r, from.columns - 1), 0);
+                }
+            }
+        }
+    });
+    return pairs;
+}
+
+void multiply_pairs(const StripProduct& product, View<float> c, Into into) {
+    const auto block = has_native_bf16() ? native_block : portable_block;
+    alignas(64) Sums sums{};
+    for (std::size_t first = 0; first < c.rows; first += sum_rows) {
+        const std::size_t count = std::min(sum_rows, c.rows - first);
+        Starts starts{};
+        for (std::size_t r = 0; r < sum_rows; ++r) {
+            // Rows past the end repeat the last, and are dropped.
+            starts[r] = product.a.data + (first + std::min(r, count - 1)) * product.a.row_step;
+        }
+        block(product, starts, sums);
+        store_sums(sums, product.bias, c.slice_rows(first, count), into);
     }
 }
 

@@ -1,25 +1,19 @@
 #include "field/kernels/gemm.hpp"
 
+#include "field/kernels/targets.hpp"
+
 #include <algorithm>
 #include <cstring>
 #include <vector>
 
-// The kernel keeps vectors in arrays, which instruction sets of unknown length do not allow.
-#undef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "field/kernels/gemm.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+// This must follow foreach_target.h.
+#include "field/kernels/block-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bnf::kernels::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-// A block of C stays in registers: 6 x 2 vectors of 16 registers, or 6 x 4 of 32.
-constexpr std::size_t block_rows = 6;
-constexpr std::size_t block_vectors = HWY_MAX_BYTES == 64 ? 4 : 2;
 
 /// Where A's blocks of rows start. Within a block, element (r, k) is at r * down + k * across.
 template <class T>
@@ -58,136 +52,64 @@ Left<T> arrange_left(const Operand<T>& a, bool reused) {
     return {packed.data(), block_size, 1, block_rows};
 }
 
-/// A strip of B's columns, copied to be contiguous and to stay in the first-level cache.
+/// Copies a strip of B's columns to be contiguous, with zeros up to the full width.
 template <class T, std::size_t Vectors>
-struct Panel {
-    static constexpr std::size_t lanes = hn::MaxLanes(hn::ScalableTag<T>());
-    static constexpr std::size_t width = Vectors * lanes;
-    static constexpr std::size_t line = 64 / sizeof(T);
-
-    HWY_INLINE void pack(const Operand<T>& b) {
-        const hn::ScalableTag<T> d;
-        depth = b.rows;
-        if (b.column_step == 1 && b.columns == width) {
-            const T* from = b.data;
-            for (T* to = values; to != values + b.rows * width; to += width, from += b.row_step) {
+HWY_INLINE void pack(const Operand<T>& b, T* panel) {
+    constexpr std::size_t width = Blocks<T, Vectors>::width;
+    const hn::ScalableTag<T> d;
+    if (b.column_step == 1 && b.columns == width) {
+        const T* from = b.data;
+        for (T* to = panel; to != panel + b.rows * width; to += width, from += b.row_step) {
 #pragma GCC unroll 4
-                for (std::size_t v = 0; v < Vectors; ++v) {
-                    hn::Store(hn::LoadU(d, from + v * lanes), d, to + v * lanes);
-                }
-            }
-            return;
-        }
-        if (b.columns < width) {
-            std::fill_n(values, b.rows * width, T{0});
-        }
-        for (std::size_t j = 0; j < b.columns; ++j) {
-            for (std::size_t k = 0; k < b.rows; ++k) {
-                values[k * width + j] = b(k, j);
+            for (std::size_t v = 0; v < Vectors; ++v) {
+                hn::Store(hn::LoadU(d, from + v * lanes<T>), d, to + v * lanes<T>);
             }
         }
+        return;
     }
-
-    /// Asks for a strip's row ahead of its use.
-    static HWY_INLINE void prefetch(const T* row) {
-#pragma GCC unroll 4
-        for (std::size_t j = 0; j < width; j += line) {
-            __builtin_prefetch(row + j);
-        }
+    if (b.columns < width) {
+        std::fill_n(panel, b.rows * width, T{0});
     }
-
-    template <std::size_t Rows>
-    HWY_NOINLINE void block(const T* from, std::size_t down, std::size_t across, T* to,
-                            std::size_t stride, Into into) const {
-        const hn::ScalableTag<T> d;
-        hn::Vec<decltype(d)> sum[Rows][Vectors];
-#pragma GCC unroll 24
-        for (std::size_t i = 0; i < Rows * Vectors; ++i) {
-            sum[i / Vectors][i % Vectors] = hn::Zero(d);
-        }
-#pragma GCC unroll 6
-        for (std::size_t r = 0; r < Rows; ++r) {
-            prefetch(to + r * stride);
-        }
-        const T* end = values + depth * width;
-        for (const T* row = values; row != end; row += width, from += across) {
-#pragma GCC unroll 6
-            for (std::size_t r = 0; r < Rows; ++r) {
-                const auto x = hn::Set(d, from[r * down]);
-#pragma GCC unroll 4
-                for (std::size_t v = 0; v < Vectors; ++v) {
-                    sum[r][v] = hn::MulAdd(x, hn::Load(d, row + v * lanes), sum[r][v]);
-                }
-            }
-        }
-        const auto sign = hn::Set(d, into == Into::subtract ? T{-1} : T{1});
-#pragma GCC unroll 24
-        for (std::size_t i = 0; i < Rows * Vectors; ++i) {
-            T* at = to + i / Vectors * stride + i % Vectors * lanes;
-            const auto product = sum[i / Vectors][i % Vectors];
-            hn::StoreU(
-                into == Into::replace ? product : hn::MulAdd(sign, product, hn::LoadU(d, at)), d,
-                at);
+    for (std::size_t j = 0; j < b.columns; ++j) {
+        for (std::size_t k = 0; k < b.rows; ++k) {
+            panel[k * width + j] = b(k, j);
         }
     }
-
-    /// Up to six rows of C, at the panel's full width.
-    HWY_INLINE void rows(const T* from, const Left<T>& a, View<T> c, Into into) const {
-        if (c.rows == block_rows) {
-            return block<block_rows>(from, a.down, a.across, c.data, c.stride, into);
-        }
-        std::size_t r = 0;
-        if (c.rows >= 4) {
-            block<4>(from, a.down, a.across, c.data, c.stride, into);
-            r = 4;
-        } else if (c.rows >= 2) {
-            block<2>(from, a.down, a.across, c.data, c.stride, into);
-            r = 2;
-        }
-        if (r < c.rows) {
-            block<1>(from + r * a.down, a.down, a.across, &c(r, 0), c.stride, into);
-        }
-    }
-
-    HWY_ALIGN T values[gemm_block * width];
-    std::size_t depth;
-};
+}
 
 /// One strip of C. `more` says that another whole strip of B follows, which is fetched meanwhile.
 template <class T, std::size_t Vectors>
 HWY_NOINLINE void strip(const Left<T>& a, const Operand<T>& b, bool more, View<T> c, Into into) {
-    Panel<T, Vectors> panel;
-    constexpr std::size_t width = Panel<T, Vectors>::width;
-    panel.pack(b);
+    constexpr std::size_t width = Blocks<T, Vectors>::width;
+    HWY_ALIGN T panel[gemm_block * width];
+    pack<T, Vectors>(b, panel);
+    Blocks<T, Vectors> kernel{.down = a.down,
+                              .across = a.across,
+                              .depth = b.rows,
+                              .run = b.rows,
+                              .run_step = 0,
+                              .strip = panel,
+                              .start = Blocks<T, Vectors>::zeros,
+                              .into = into,
+                              .ahead = panel,
+                              .ahead_step = 0};
     const std::size_t blocks = (c.rows + block_rows - 1) / block_rows;
     const std::size_t ahead =
         more && b.column_step == 1 ? std::min<std::size_t>(b.rows / blocks + 1, 16) : 0;
     for (std::size_t i = 0; i < blocks; ++i) {
         for (std::size_t k = i * ahead; k < std::min((i + 1) * ahead, b.rows); ++k) {
-            panel.prefetch(&b(k, width));
+            kernel.prefetch(&b(k, width));
         }
-        const View<T> out =
-            c.slice_rows(i * block_rows, std::min(block_rows, c.rows - i * block_rows));
-        if (c.columns == width) {
-            panel.rows(a.data + i * a.block_step, a, out, into);
-            continue;
-        }
-        // Fewer columns than the panel's go through a full-width copy.
-        T edge[block_rows * width] = {};
-        for (std::size_t r = 0; r < out.rows; ++r) {
-            std::copy_n(&out(r, 0), c.columns, edge + r * width);
-        }
-        panel.rows(a.data + i * a.block_step, a, {edge, out.rows, width, width}, into);
-        for (std::size_t r = 0; r < out.rows; ++r) {
-            std::copy_n(edge + r * width, c.columns, &out(r, 0));
-        }
+        kernel.multiply(
+            a.data + i * a.block_step,
+            c.slice_rows(i * block_rows, std::min(block_rows, c.rows - i * block_rows)));
     }
 }
 
 template <class T>
 void product(const Operand<T>& a, const Operand<T>& b, View<T> c, Into into) {
-    constexpr std::size_t wide = Panel<T, block_vectors>::width;
-    constexpr std::size_t narrow = Panel<T, 2>::width;
+    constexpr std::size_t wide = Blocks<T, block_vectors>::width;
+    constexpr std::size_t narrow = Blocks<T, 2>::width;
     constexpr std::size_t rows_in_cache = 1056 / sizeof(T);
     for (std::size_t k = 0; k < a.columns; k += gemm_block) {
         const std::size_t depth = std::min(gemm_block, a.columns - k);

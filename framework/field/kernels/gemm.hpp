@@ -1,8 +1,7 @@
-// Matrix products on one thread, with the widest instruction set that the processor has.
+// General matrix products on one thread, with the widest instruction set that the processor has.
 //
 // Each element is summed in the order of the inner index, so it does not depend on which other
-// rows or columns are in the call. When the inner size is at most gemm_block, the whole sum is
-// added to C at once. The field's results are the same at any thread count because of these two.
+// rows or columns are in the call.
 #pragma once
 
 #include <bnf/view.hpp>

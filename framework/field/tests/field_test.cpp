@@ -75,6 +75,7 @@ TEST_CASE("each group sets aside its own rows, and trains on all the others") {
 TEST_CASE("predictions are the same on 1 and 2 threads, after loading, and in any tile") {
     const std::string yaml = GENERATE(
         small_field("type: map, members: 1, steps: 40"),
+        small_field("type: map, members: 1, steps: 40, optimiser: soap"),
         small_field("type: vi, members: 3, steps: 40", "likelihood: student_t, transform: power"));
     const testing::Panel data(10, 40, noisy_wave(1, 0.3));
     set_threads(1);

@@ -3,19 +3,27 @@
 #include "testing/catch.hpp"
 #include "testing/fixtures.hpp"
 
+#include <hwy/targets.h>
+
 #include <numeric>
 
 using namespace bnf;
 
 namespace {
 
+/// Unless they give a width, narrow enough to check every parameter.
+std::string field_with(const std::string& options) {
+    const bool has_width = options.find("width") != std::string::npos;
+    return std::string("{type: field, ") + (has_width ? "" : "width: 7, ") + options + "}";
+}
+
 /// A field's objective over 300 rows, at a random point.
 struct Problem {
     explicit Problem(const std::string& options)
-        : net(testing::registry().resolve(
-                  Kind::model, testing::registry().parse("{type: field, " + options + "}")),
+        : net(testing::registry().resolve(Kind::model,
+                                          testing::registry().parse(field_with(options))),
               testing::registry()) {
-        net.prepare(panel.rows(), 7);
+        net.prepare(panel.rows());
         table = std::make_unique<field::FeatureTable>(net.features, panel.rows(), fitting);
         std::iota(rows.begin(), rows.end(), 0);
         Random random(5);
@@ -24,8 +32,8 @@ struct Problem {
         }
     }
 
-    field::FieldObjective objective() const {
-        return {net, *table, rows, kernels::gemm, testing::registry()};
+    field::FieldObjective objective(field::Use use = field::Use::train) const {
+        return {net, *table, rows, use, testing::registry()};
     }
 
     /// The central difference of `f` along parameter i, over two steps to cancel its main error.
@@ -80,6 +88,72 @@ TEST_CASE("every derivative of the loss and the prior matches finite differences
                                 return other.prior(at);
                             })).margin(1e-4));
     }
+}
+
+TEST_CASE("layers of several strips have the right gradient, with every instruction set") {
+    const Problem problem(
+        "covariates: [linear, fourier, latent_grid], width: [125, 70], "
+        "likelihood: {type: normal, varying: true}");
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        auto objective = problem.objective();
+        std::vector<float> gradient(problem.theta.size()), rounded = gradient, unused = gradient;
+        objective.gradient(problem.theta, problem.rows, gradient);
+        problem.objective(field::Use::train_bf16).gradient(problem.theta, problem.rows, rounded);
+
+        std::vector<std::size_t> checked{objective.touched().front(), objective.touched().back()};
+        for (const field::Layer& layer : problem.net.layers) {
+            checked.insert(checked.end(),
+                           {layer.weights, layer.weights + layer.inputs * layer.width - 1,
+                            layer.biases + layer.width - 1, layer.mix});
+        }
+        for (const std::size_t i : checked) {
+            INFO(kernels::instruction_set() << ", parameter " << i);
+            const double expected = problem.difference(
+                i, [&](const auto& at) { return objective.gradient(at, problem.rows, unused); });
+            CHECK(gradient[i] == Approx(expected).epsilon(1e-3).margin(2e-4));
+        }
+
+        // bf16 keeps eight bits of each operand.
+        for (const auto [first, end] : {std::array{std::size_t{0}, problem.net.sparse},
+                                        {problem.net.sparse, gradient.size()}}) {
+            double squares = 0;
+            double errors = 0;
+            for (std::size_t i = first; i < end; ++i) {
+                squares += gradient[i] * gradient[i];
+                errors += std::pow(rounded[i] - gradient[i], 2);
+            }
+            CHECK(errors > 0);
+            CHECK(std::sqrt(errors / squares) < 0.01);
+        }
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST_CASE("rows that share a time have the loss and gradient that they have one by one") {
+    const Problem problem("covariates: [linear, {type: fourier, time_density: 3}], width: [70, 9]");
+    REQUIRE(field::shared_columns(problem.net.features) > 0);
+    const bool rounds = GENERATE(false, true);
+    auto objective = problem.objective(rounds ? field::Use::train_bf16 : field::Use::train);
+    std::vector<float> gradient(problem.theta.size());
+    std::vector<double> expected(gradient.size());
+    double loss = 0;
+    for (const std::uint32_t row : problem.rows) {
+        loss += objective.gradient(problem.theta, std::array{row}, gradient);
+        std::ranges::transform(expected, gradient, expected.begin(), std::plus());
+    }
+    std::vector<std::uint32_t> shuffled(problem.rows.size());
+    for (std::size_t r = 0; r < shuffled.size(); ++r) {
+        shuffled[r] = r * 37 % shuffled.size();
+    }
+    CHECK(objective.gradient(problem.theta, shuffled, gradient) == Approx(loss).epsilon(1e-4));
+    double squares = 0;
+    double errors = 0;
+    for (std::size_t i = 0; i < gradient.size(); ++i) {
+        squares += expected[i] * expected[i];
+        errors += std::pow(gradient[i] - expected[i], 2);
+    }
+    CHECK(std::sqrt(errors / squares) < (rounds ? 3e-3 : 1e-5));
 }
 
 TEST_CASE("a gradient has the same bits on any number of threads") {

@@ -60,6 +60,27 @@ public:
     virtual double prior(std::span<const float> theta) const = 0;
 };
 
+/// Optional, on an Objective: which of its dense parameters are a network's weight matrices.
+class WeightMatrices {
+public:
+    static constexpr std::string_view id = "bnf.weight_matrices/1";
+
+    /// Row-major, from parameter `first`. Matrices do not overlap.
+    struct Matrix {
+        std::size_t first = 0;
+        std::size_t rows = 0;
+        std::size_t columns = 0;
+    };
+
+    virtual std::vector<Matrix> matrices() const = 0;
+
+    /// Whether the Advice counts on an optimiser that preconditions them.
+    virtual bool advises_preconditioning() const = 0;
+
+protected:
+    ~WeightMatrices() = default;
+};
+
 /// Receives one member's results.
 class Member : public Interface {
 public:
