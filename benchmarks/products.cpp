@@ -45,8 +45,8 @@ void onednn_products(benchmark::State& state) {
     const dnnl_dim_t n = state.range(0);
     const dnnl_dim_t rows = state.range(1);
     field::Floats h(static_cast<std::size_t>(rows * n), 0.5F), z = h, by_h = h;
-    field::Floats weights(static_cast<std::size_t>(n * n), 0.25F), transposed = weights,
-                                                                   gradient = weights;
+    field::Floats gradient(static_cast<std::size_t>(n * n));
+    const field::Floats weights(gradient.size(), 0.25F), transposed(gradient.size(), 0.25F);
     for ([[maybe_unused]] auto iteration : state) {
         dnnl_sgemm('N', 'N', rows, n, n, 1, h.data(), n, weights.data(), n, 0, z.data(), n);
         dnnl_sgemm('T', 'N', n, n, rows, 1, h.data(), n, z.data(), n, 1, gradient.data(), n);

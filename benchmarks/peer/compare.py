@@ -8,12 +8,14 @@ Each finished run is kept in --cache, so the same command resumes. Use an idle m
 
 import argparse
 import csv
+import itertools
 import json
 import os
 import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -44,17 +46,18 @@ class Runner:
         self.cache.write_text(json.dumps(runs | {key: result}, indent=1))
         return result
 
-    def peer(self, arguments: str) -> Result:
-        if found := self.kept(arguments):
+    def peer(self, arguments: str, trial: int = 0) -> Result:
+        key = arguments + "'" * trial
+        if found := self.kept(key):
             return found
         script = Path(__file__).with_name("run_bayesnf.py")
         command = [str(self.python), str(script), f"--data-dir={self.data_dir}", *arguments.split()]
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        return self.keep(arguments, json.loads(output.splitlines()[-1]))
+        return self.keep(key, json.loads(output.splitlines()[-1]))
 
-    def bnf(self, data: str, model: str) -> Result:
+    def bnf(self, data: str, model: str, trial: int = 0) -> Result:
         """Fold 1 of a data set, as a whole process."""
-        key = f"bnf {data} {model}"
+        key = f"bnf {data} {model}" + "'" * trial
         if found := self.kept(key):
             return found
         with tempfile.TemporaryDirectory() as scratch:
@@ -79,11 +82,21 @@ class Runner:
         )
 
 
-def throughput(runner: Runner) -> None:
-    """Two lengths of training separate the start-up from the cost of an epoch."""
+def throughput(runner: Runner, trials: int) -> None:
+    """Two lengths of training separate the start-up from the cost of an epoch.
+
+    Other work on the machine can only slow a run, so the fastest trial of each counts.
+    """
     for method in ("map", "vi"):
         flags = " --batch 1024" + (" --method vi" if method == "vi" else "")
-        short, long = (runner.peer(f"chickenpox --epochs {n}{flags}") for n in (2, 22))
+        theirs: dict[int, list[Result]] = {2: [], 22: []}
+        ours: dict[int, list[Result]] = {2: [], 22: []}
+        for trial, epochs in itertools.product(range(trials), theirs):
+            theirs[epochs].append(runner.peer(f"chickenpox --epochs {epochs}{flags}", trial))
+            model = SAME_NETWORK.format(method=method, epochs=epochs)
+            ours[epochs].append(runner.bnf("chickenpox", model, trial))
+        short, long = (min(runs, key=itemgetter("fit_seconds")) for runs in theirs.values())
+        first, second = (min(runs, key=itemgetter("seconds")) for runs in ours.values())
         # The package drops the rows that do not fill a batch.
         peer_rate = (
             8 * 20 * (long["rows"] // 1024 * 1024) / (long["fit_seconds"] - short["fit_seconds"])
@@ -92,9 +105,6 @@ def throughput(runner: Runner) -> None:
             short["import_seconds"]
             + short["fit_seconds"]
             - (long["fit_seconds"] - short["fit_seconds"]) / 10
-        )
-        first, second = (
-            runner.bnf("chickenpox", SAME_NETWORK.format(method=method, epochs=n)) for n in (2, 22)
         )
         rate = 8 * 20 * long["rows"] / (second["seconds"] - first["seconds"])
         start = first["seconds"] - (second["seconds"] - first["seconds"]) / 10
@@ -150,11 +160,12 @@ def main() -> None:
     parser.add_argument("--python", type=Path, required=True, help="one that can import bayesnf")
     parser.add_argument("--data-dir", type=Path, required=True)
     parser.add_argument("--cache", type=Path, default=Path("peer-runs.json"))
+    parser.add_argument("--trials", type=int, default=2, help="of each timing of throughput")
     arguments = parser.parse_args()
     runner = Runner(arguments.python, arguments.data_dir.resolve(), arguments.cache)
     for part in arguments.parts:
         if part == "throughput":
-            throughput(runner)
+            throughput(runner, arguments.trials)
         else:
             race(runner, part)
 
