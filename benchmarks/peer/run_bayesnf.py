@@ -53,7 +53,8 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = parse_arguments()
     published = PUBLISHED[arguments.data]
-    table = pd.read_csv(arguments.data_dir / f"{arguments.data}.csv.gz", parse_dates=["datetime"])
+    path = arguments.data_dir / f"{arguments.data}.csv.gz"
+    table = pd.read_csv(path, parse_dates=["datetime"], dtype={"location": str})
     train, test = table[table.fold != 1], table[table.fold == 1]
 
     settings = {
