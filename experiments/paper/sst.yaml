@@ -18,6 +18,13 @@ variants:
     model: {type: field, inference: vi}
   field-mle:
     model: {type: field, inference: mle}
+  # Nearer the paper's scores, in four times as long. It runs only when named.
+  field-map-wide:
+    on_request: true
+    model:
+      type: field
+      width: [1536, 64]
+      inference: {type: map, steps: 3600, optimiser: soap}
 
   trend-surface:
     model:
