@@ -9,10 +9,10 @@ find_package(hwy REQUIRED)
 
 add_executable(bnf_benchmarks model.cpp products.cpp tables.cpp)
 target_link_libraries(bnf_benchmarks PRIVATE
-    bnf_field bnf_registry bnf_table bnf_peak benchmark::benchmark_main ${BNF_DNNL} OpenMP::OpenMP_CXX)
+    bnf_field bnf_registry bnf_dataset bnf_peak benchmark::benchmark_main ${BNF_DNNL} OpenMP::OpenMP_CXX)
 set_target_properties(bnf_benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
 
 add_library(bnf_peak STATIC peak.cpp)
-target_include_directories(bnf_peak PRIVATE . "${bnf_SOURCE_DIR}/framework")
+target_include_directories(bnf_peak PRIVATE . "${bnf_SOURCE_DIR}")
 target_link_libraries(bnf_peak PRIVATE hwy::hwy benchmark::benchmark)
 set_target_properties(bnf_peak PROPERTIES UNITY_BUILD OFF) # Highway includes the file again

@@ -1,6 +1,6 @@
 #include "peak.hpp"
 
-#include "field/kernels/targets.hpp"
+#include "numerics/kernels/targets.hpp"
 
 #include <algorithm>
 #include <chrono>

@@ -1,10 +1,10 @@
 // Reading a long table: a million rows of site, date, position and target.
 
+#include "dataset/dataset.hpp"
 #include "support/files.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/yaml.hpp"
-#include "table/dataset.hpp"
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>

@@ -1,5 +1,5 @@
-foreach(stage support testing predictive registry table experiment field scores store query maps study report api cli)
-    if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${stage}/CMakeLists.txt")
-        add_subdirectory(${stage})
-    endif()
+foreach(stage
+        support testing predictive registry table time io dataset experiment scores store query maps
+        authoring study report api cli)
+    add_subdirectory(${stage})
 endforeach()

@@ -1,6 +1,6 @@
 #include "optimiser.hpp"
 
-#include "field/kernels/gemm.hpp"
+#include "numerics/kernels/gemm.hpp"
 
 #include <bnf/vectorised.hpp>
 

@@ -10,6 +10,4 @@ include(cmake/BnfAddPlugin.cmake)
 
 bnf_share(templates "${CMAKE_CURRENT_SOURCE_DIR}/templates")
 
-add_subdirectory(conformance)
-add_subdirectory(authoring)
-add_subdirectory(tests)
+bnf_test(sdk SOURCES tests/helpers_test.cpp)

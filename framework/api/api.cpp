@@ -1,5 +1,6 @@
 #include <bnf/api.hpp>
 
+#include "dataset/split.hpp"
 #include "experiment/sections.hpp"
 #include "query/points.hpp"
 #include "study/fitting.hpp"
@@ -9,7 +10,6 @@
 #include "support/parallel.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
-#include "table/split.hpp"
 #include "table/table.hpp"
 
 #include <fmt/core.h>

@@ -1,9 +1,9 @@
 #include "cli/common.hpp"
 
+#include "dataset/dataset.hpp"
 #include "experiment/outline.hpp"
 #include "study/ranks.hpp"
 #include "support/log.hpp"
-#include "table/dataset.hpp"
 
 #include <fmt/core.h>
 

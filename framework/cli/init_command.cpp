@@ -1,8 +1,8 @@
 #include "cli/common.hpp"
+#include "dataset/guess.hpp"
 #include "support/files.hpp"
 #include "support/log.hpp"
 #include "support/yaml.hpp"
-#include "table/guess.hpp"
 
 #include <fmt/core.h>
 

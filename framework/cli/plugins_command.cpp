@@ -1,7 +1,7 @@
+#include "authoring/conformance/conformance.hpp"
 #include "authoring/describe.hpp"
 #include "authoring/scaffold.hpp"
 #include "cli/common.hpp"
-#include "conformance/conformance.hpp"
 #include "experiment/outline.hpp"
 
 #include <fmt/core.h>

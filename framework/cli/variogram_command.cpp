@@ -1,4 +1,5 @@
 #include "cli/common.hpp"
+#include "dataset/split.hpp"
 #include "maps/points.hpp"
 #include "maps/variogram.hpp"
 #include "store/fitted_model.hpp"
@@ -6,7 +7,6 @@
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
-#include "table/split.hpp"
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 bnf_stage(experiment
     SOURCES change.cpp edits.cpp expansion.cpp experiment.cpp figure_options.cpp outline.cpp sections.cpp
-    USES registry table)
+    USES registry dataset)
 
 bnf_test(experiment SOURCES tests/experiment_test.cpp LIBRARIES bnf_experiment)

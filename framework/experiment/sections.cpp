@@ -1,8 +1,8 @@
 #include "experiment/sections.hpp"
 
+#include "dataset/split.hpp"
 #include "experiment/figure_options.hpp"
 #include "support/options.hpp"
-#include "table/split.hpp"
 
 #include <bnf/model.hpp>
 

@@ -1,9 +1,9 @@
 #include "maps/inputs.hpp"
 
+#include "dataset/learned.hpp"
+#include "dataset/loading.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
-#include "table/learned.hpp"
-#include "table/loading.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>

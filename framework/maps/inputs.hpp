@@ -1,8 +1,8 @@
 // The exogenous inputs and exposure of points that come from no file.
 #pragma once
 
+#include "dataset/dataset.hpp"
 #include "maps/nearest.hpp"
-#include "table/dataset.hpp"
 #include "table/table.hpp"
 
 #include <map>

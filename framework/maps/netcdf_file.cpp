@@ -1,7 +1,7 @@
 #include "maps/netcdf_file.hpp"
 
+#include "dataset/learned.hpp"
 #include "support/installation.hpp"
-#include "table/learned.hpp"
 
 #include <fmt/core.h>
 #include <netcdf.h>

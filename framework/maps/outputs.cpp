@@ -1,11 +1,11 @@
 #include "maps/outputs.hpp"
 
+#include "dataset/learned.hpp"
 #include "maps/netcdf_file.hpp"
 #include "query/answers.hpp"
 #include "query/prediction_file.hpp"
 #include "support/log.hpp"
 #include "table/csv_writer.hpp"
-#include "table/learned.hpp"
 
 #include <fmt/core.h>
 

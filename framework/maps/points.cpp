@@ -1,10 +1,10 @@
 #include "maps/points.hpp"
 
+#include "dataset/learned.hpp"
 #include "maps/geojson.hpp"
 #include "support/suggest.hpp"
-#include "table/dates.hpp"
-#include "table/learned.hpp"
 #include "table/text.hpp"
+#include "time/dates.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 // Points to predict at that come from no file: some locations, each at each of some times.
 #pragma once
 
+#include "dataset/dataset.hpp"
 #include "maps/grid.hpp"
-#include "table/dataset.hpp"
 
 namespace bnf::maps {
 

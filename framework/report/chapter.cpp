@@ -1,9 +1,9 @@
 #include "report/chapter.hpp"
 
+#include "dataset/learned.hpp"
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
-#include "table/learned.hpp"
 
 #include <fmt/core.h>
 

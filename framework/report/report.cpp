@@ -1,5 +1,7 @@
 #include "report/report.hpp"
 
+#include "dataset/content.hpp"
+#include "dataset/learned.hpp"
 #include "maps/points.hpp"
 #include "report/chapter.hpp"
 #include "report/page.hpp"
@@ -7,8 +9,6 @@
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
-#include "table/content.hpp"
-#include "table/learned.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>

@@ -1,8 +1,8 @@
 #include "report/run_files.hpp"
 
+#include "io/records.hpp"
 #include "report/chapter.hpp"
 #include "table/numbers.hpp"
-#include "table/records.hpp"
 
 #include <fmt/core.h>
 

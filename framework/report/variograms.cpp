@@ -1,7 +1,7 @@
 // The empirical variogram, and each drawn model's.
+#include "dataset/learned.hpp"
 #include "maps/variogram.hpp"
 #include "report/chapter.hpp"
-#include "table/learned.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>

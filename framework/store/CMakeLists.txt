@@ -1,6 +1,7 @@
 bnf_stage(store
     SOURCES envelope.cpp fitted_model.cpp
-    USES registry table
+    USES registry dataset
     LIBRARIES ZLIB::ZLIB)
 
-bnf_test(store SOURCES tests/model_file_test.cpp LIBRARIES bnf_query)
+bnf_test(store SOURCES tests/model_file_test.cpp tests/stored_test.cpp LIBRARIES bnf_query)
+bnf_fuzzer(model SOURCES fuzz/model.cpp LIBRARIES bnf_store)

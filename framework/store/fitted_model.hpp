@@ -1,8 +1,8 @@
 // A fitted model with all that prediction needs, and the one file that holds it.
 #pragma once
 
+#include "dataset/dataset.hpp"
 #include "registry/registry.hpp"
-#include "table/dataset.hpp"
 
 #include <bnf/model.hpp>
 

@@ -1,9 +1,9 @@
 // Every run of a study, checked against its data before the first one starts.
 #pragma once
 
+#include "dataset/split.hpp"
 #include "experiment/experiment.hpp"
 #include "study/results.hpp"
-#include "table/split.hpp"
 
 #include <deque>
 

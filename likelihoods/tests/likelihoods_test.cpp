@@ -1,5 +1,5 @@
 // One fixture for every likelihood: SciPy's values, and then the conformance checks.
-#include "conformance/conditional.hpp"
+#include "authoring/conformance/conditional.hpp"
 #include "support/yaml.hpp"
 #include "testing/catch.hpp"
 #include "testing/fixtures.hpp"

@@ -1,4 +1,5 @@
-// The registry, through the real loader. The faulty libraries are plugins/tests/specimens.cpp.
+// The registry, through the real loader. The faulty libraries are
+// framework/authoring/tests/specimens.cpp.
 #include "registry/registry.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"

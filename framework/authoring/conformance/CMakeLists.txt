@@ -1,0 +1,8 @@
+find_package(Threads REQUIRED)
+
+bnf_stage(conformance
+    SOURCES activation_checks.cpp child.cpp conditional.cpp conformance.cpp covariate_checks.cpp
+            inference_checks.cpp integration.cpp likelihood_checks.cpp model_checks.cpp
+            specimen.cpp survey.cpp
+    USES registry
+    LIBRARIES Threads::Threads)

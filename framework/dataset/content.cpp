@@ -1,0 +1,313 @@
+#include "dataset/content.hpp"
+
+#include "support/log.hpp"
+#include "table/limits.hpp"
+#include "table/text.hpp"
+#include "time/time_parts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace bnf::table {
+namespace {
+
+/// Gives each of `count` items its place among the distinct ones.
+std::vector<std::uint32_t> dense_ranks(std::size_t count,
+                                       FunctionRef<bool(std::uint32_t, std::uint32_t)> before) {
+    std::vector<std::uint32_t> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), before);
+    std::vector<std::uint32_t> ranks(count);
+    for (std::size_t i = 1; i < count; ++i) {
+        ranks[order[i]] = ranks[order[i - 1]] + (before(order[i - 1], order[i]) ? 1 : 0);
+    }
+    return ranks;
+}
+
+SiteNumbers sites_by_name(const Column& codes) {
+    const auto ranks = dense_ranks(codes.entries(), [&](std::uint32_t a, std::uint32_t b) {
+        return codes.entry(a) < codes.entry(b);
+    });
+    SiteNumbers sites;
+    for (std::size_t code = 0; code < ranks.size(); ++code) {
+        sites.names.resize(std::max<std::size_t>(sites.names.size(), ranks[code] + 1));
+        sites.names[ranks[code]] = codes.entry(code);
+    }
+    sites.of_row.resize(codes.size());
+    for (std::size_t row = 0; row < codes.size(); ++row) {
+        sites.of_row[row] = ranks[codes.code(row)];
+    }
+    return sites;
+}
+
+SiteNumbers sites_by_position(const Content& content) {
+    // Rows with the same cells are gathered first, so that few positions are left to sort.
+    Column spellings;
+    std::vector<std::uint32_t> examples;
+    std::vector<std::uint32_t> codes(content.space.size());
+    for (std::uint32_t row = 0; row < content.table.size(); ++row) {
+        std::transform(content.space.begin(), content.space.end(), codes.begin(),
+                       [&](const Numbers& axis) { return axis.column->code(row); });
+        spellings.push(
+            {reinterpret_cast<const char*>(codes.data()), codes.size() * sizeof(codes[0])});
+        examples.resize(spellings.entries(), row);
+    }
+    const bool degrees = content.settings.geographic();
+    const auto ranks = dense_ranks(examples.size(), [&](std::uint32_t a, std::uint32_t b) {
+        for (const Numbers& axis : content.space) {
+            const double first = position_key(axis[examples[a]], degrees);
+            if (const double second = position_key(axis[examples[b]], degrees); first != second) {
+                return first < second;
+            }
+        }
+        return false;
+    });
+    SiteNumbers sites;
+    for (std::size_t code = 0; code < ranks.size(); ++code) {
+        std::string name = content.space.empty() ? "all" : "";
+        for (const Numbers& axis : content.space) {
+            name += (name.empty() ? "" : " ") + number_text(axis[examples[code]]);
+        }
+        sites.names.resize(std::max<std::size_t>(sites.names.size(), ranks[code] + 1));
+        std::string& kept = sites.names[ranks[code]];
+        kept = kept.empty() ? name : std::min(kept, name);
+    }
+    sites.of_row.resize(spellings.size());
+    for (std::size_t row = 0; row < spellings.size(); ++row) {
+        sites.of_row[row] = ranks[spellings.code(row)];
+    }
+    return sites;
+}
+
+}  // namespace
+
+double wrapped_longitude(double degrees) {
+    if (degrees >= -180 && degrees < 180) {
+        return degrees;
+    }
+    return std::round((degrees - 360 * std::floor((degrees + 180) / 360)) * 1e11) / 1e11;
+}
+
+double position_key(double coordinate, bool degrees) {
+    return degrees ? std::round(coordinate * 1e7) : coordinate;
+}
+
+Content::Content(Table cells, Settings given, Format settled)
+    : table(std::move(cells)),
+      settings(std::move(given)),
+      format(std::move(settled)),
+      roles(table, settings) {
+    const bool joined = roles.time.size() > 1;
+    if (joined) {
+        joined_time_ = join_time_parts(table, roles.time, settings.time);
+    }
+    for (std::size_t c = 0; c < table.columns.size(); ++c) {
+        if (const auto& decimal = format.rewrite[c]) {
+            make_plain(table.columns[c], *decimal);
+        }
+    }
+    const Table& times = joined ? joined_time_ : table;
+    const std::size_t time_column = joined ? 0 : roles.time[0];
+    instant = {&times.columns[time_column],
+               read_instants(times, time_column, format.time, settings)};
+    read_space();
+    if (roles.target) {
+        target = numbers_of(*roles.target, "");
+    }
+    read_inputs();
+    for (std::size_t code = 0; roles.site && code < table.columns[*roles.site].entries(); ++code) {
+        if (table.columns[*roles.site].entry(code).empty() && !settings.points) {
+            refuse(*roles.site, code, "is no site code; fill it in on every row");
+        }
+    }
+}
+
+void Content::refuse(std::size_t column, std::size_t code, std::string_view problem) const {
+    const Column& cells = table.columns[column];
+    const std::string_view cell = cells.entry(code);
+    throw InputError(fmt::format("{}: {} {}", table.place(cells.first_row(code), column),
+                                 cell.empty() ? "an empty cell" : shown(cell), problem));
+}
+
+Numbers Content::numbers_of(std::size_t column, std::string_view cure) const {
+    const MissingCodes missing(settings);
+    const Column& cells = table.columns[column];
+    Numbers numbers{&cells, std::vector<double>(cells.entries(), NAN)};
+    for (std::size_t code = 0; code < cells.entries(); ++code) {
+        const std::string_view cell = cells.entry(code);
+        if (missing.has(cell)) {
+            continue;
+        }
+        std::optional<double> value = parse_plain_number(cell);
+        if (!value && column == roles.target && is_one_of(lowered(cell), {"true", "false"})) {
+            value = lowered(cell) == "true" ? 1 : 0;
+        }
+        if (!value) {
+            const std::string code_list =
+                "[\"" + shown(cell).substr(1, shown(cell).size() - 2) + "\"]";
+            refuse(column, code,
+                   fmt::format("is not a number; correct it, or if it marks a missing value, {}{}",
+                               settings.advice("missing", code_list), cure));
+        }
+        if (!missing.has(*value)) {
+            numbers.values[code] = *value;
+        }
+        if (std::abs(numbers.values[code]) > magnitude_limit) {
+            refuse(column, code,
+                   "is too large to compute with; rescale the column, or list it in data.missing");
+        }
+    }
+    return numbers;
+}
+
+void Content::read_space() {
+    for (std::size_t axis = 0; axis < roles.space.size(); ++axis) {
+        const std::size_t column = roles.space[axis];
+        std::vector<double>& values = space.emplace_back(numbers_of(column, "")).values;
+        const bool latitude = int(axis) == settings.latitude;
+        const bool longitude = int(axis) == settings.longitude;
+        for (std::size_t code = 0; code < values.size(); ++code) {
+            const double size = std::abs(values[code]);
+            if (std::isnan(size)) {
+                refuse(column, code,
+                       "leaves the coordinate missing; fill it in, or remove the row");
+            }
+            if ((latitude || longitude) && size > 360) {
+                refuse(column, code,
+                       "is too large for degrees; correct it, or for projected coordinates " +
+                           (settings.points ? "convert them"
+                                            : settings.advice("coordinates", "planar")));
+            }
+            if (latitude && size > 90) {
+                refuse(column, code,
+                       "is a latitude beyond 90; are the latitude and longitude columns swapped?");
+            }
+            values[code] = longitude ? wrapped_longitude(values[code]) : values[code];
+        }
+    }
+}
+
+void Content::note_gaps(const Numbers& numbers, std::size_t column) {
+    const auto gap = std::find_if(numbers.values.begin(), numbers.values.end(),
+                                  [](double value) { return std::isnan(value); });
+    if (gap == numbers.values.end()) {
+        return;
+    }
+    if (settings.points) {
+        refuse(column, gap - numbers.values.begin(),
+               "leaves an input of the model missing; fill it in, or remove the row");
+    }
+    incomplete.resize(table.size());
+    std::size_t lost = 0;
+    std::size_t first = 0;
+    for (std::size_t row = 0; row < table.size(); ++row) {
+        if (std::isnan(numbers[row]) && !std::isnan(target[row])) {
+            incomplete[row] = true;
+            first = lost++ == 0 ? row : first;
+        }
+    }
+    if (lost > 0) {
+        log::warn(fmt::format("{}: the value is missing; skipping {} with a target but no {}",
+                              table.place(first, column), counted(lost, "row"),
+                              shown(table.header[column])));
+    }
+}
+
+void Content::read_inputs() {
+    const MissingCodes missing(settings);
+    for (std::size_t k = 0; k < roles.exogenous.size(); ++k) {
+        const std::size_t column = roles.exogenous[k];
+        const Column& cells = table.columns[column];
+        if (format.categorical[k]) {
+            std::vector<double>& present = exogenous.emplace_back(Numbers{&cells, {}}).values;
+            for (std::size_t code = 0; code < cells.entries(); ++code) {
+                present.push_back(column != roles.site && missing.has(cells.entry(code)) ? NAN : 0);
+            }
+        } else {
+            const std::string cure =
+                "; for categories, " +
+                settings.advice("categorical", "[" + settings.exogenous[k] + "]");
+            exogenous.push_back(numbers_of(column, settings.points ? "" : cure));
+        }
+        note_gaps(exogenous.back(), column);
+    }
+    if (roles.exposure) {
+        exposure = numbers_of(*roles.exposure, "");
+        note_gaps(exposure, *roles.exposure);
+        for (std::size_t row = 0; row < table.size(); ++row) {
+            if (exposure[row] <= 0 && (settings.points || usable(row))) {
+                throw InputError(
+                    fmt::format("{}: an exposure must be above zero, but this is {}; correct it, "
+                                "or remove the row",
+                                table.place(row, *roles.exposure), exposure[row]));
+            }
+        }
+    }
+}
+
+const SiteNumbers& Content::sites() const {
+    std::call_once(sites_once_, [&] {
+        sites_ = roles.site ? sites_by_name(table.columns[*roles.site]) : sites_by_position(*this);
+    });
+    return sites_;
+}
+
+std::vector<std::uint32_t> Content::in_order(std::span<const std::uint32_t> rows) const {
+    struct Keyed {
+        double instant;
+        std::uint32_t site, row;
+    };
+    const std::vector<std::uint32_t>& site = sites().of_row;
+    std::vector<Keyed> keyed(rows.size());
+    std::transform(rows.begin(), rows.end(), keyed.begin(), [&](std::uint32_t row) {
+        return Keyed{instant[row], site[row], row};
+    });
+    // Repeated measurements go by their inputs first, so that a target moves a row only as a last
+    // resort.
+    const auto repeat_before = [&](std::uint32_t a, std::uint32_t b) {
+        const auto differ = [&](const Numbers& numbers) {
+            return numbers[a] < numbers[b] || numbers[b] < numbers[a];
+        };
+        if (const auto axis = std::find_if(space.begin(), space.end(), differ);
+            axis != space.end()) {
+            return (*axis)[a] < (*axis)[b];
+        }
+        for (std::size_t k = 0; k < exogenous.size(); ++k) {
+            const Column& cells = *exogenous[k].column;
+            if (format.categorical[k] ? cells[a] != cells[b] : differ(exogenous[k])) {
+                return format.categorical[k] ? cells[a] < cells[b]
+                                             : exogenous[k][a] < exogenous[k][b];
+            }
+        }
+        return differ(exposure) ? exposure[a] < exposure[b]
+               : differ(target) ? target[a] < target[b]
+                                : a < b;
+    };
+    std::sort(keyed.begin(), keyed.end(), [&](const Keyed& a, const Keyed& b) {
+        return a.instant != b.instant ? a.instant < b.instant
+               : a.site != b.site     ? a.site < b.site
+                                      : repeat_before(a.row, b.row);
+    });
+    std::vector<std::uint32_t> sorted(rows.size());
+    std::transform(keyed.begin(), keyed.end(), sorted.begin(),
+                   [](const Keyed& item) { return item.row; });
+    return sorted;
+}
+
+std::vector<double> Content::distinct_instants(std::span<const std::uint32_t> rows) const {
+    std::vector<bool> seen(instant.values.size());
+    std::vector<double> instants;
+    for (const std::uint32_t row : rows) {
+        if (const std::uint32_t code = instant.column->code(row); !seen[code]) {
+            seen[code] = true;
+            instants.push_back(instant.values[code]);
+        }
+    }
+    std::sort(instants.begin(), instants.end());
+    instants.erase(std::unique(instants.begin(), instants.end()), instants.end());
+    return instants;
+}
+
+}  // namespace bnf::table

@@ -1,0 +1,84 @@
+#include "dataset/dataset.hpp"
+
+#include "dataset/loading.hpp"
+
+#include <bnf/random.hpp>
+
+#include <fmt/core.h>
+
+namespace bnf {
+namespace {
+
+/// FNV-1a. It tells changed data from unchanged, and is no defence against forgery.
+std::uint64_t text_hash(std::string_view text) {
+    std::uint64_t hash = 0xcbf29ce484222325;
+    for (const char byte : text) {
+        hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+    }
+    return hash;
+}
+
+}  // namespace
+
+Dataset Dataset::read(const Value& data) {
+    const table::Settings settings(data);
+    return table::load(settings, settings.path, "");
+}
+
+Dataset Dataset::from_cells(const Value& data, const std::vector<std::string>& header,
+                            const std::vector<std::vector<std::string>>& rows,
+                            const std::string& source) {
+    table::Settings settings(data);
+    table::Table cells = table::table_of(header, rows, source);
+    table::SiteList sites = table::read_sites(settings, cells);
+    cells = table::with_sites(std::move(cells), sites, settings);
+    settings.points = !table::find_column(cells.header, settings.target, source);
+    return table::dataset_of(std::move(cells), std::move(settings), std::move(sites));
+}
+
+std::size_t Dataset::size() const {
+    return content_ ? content_->table.size() : 0;
+}
+
+const std::vector<std::string>& Dataset::header() const {
+    return content_->table.header;
+}
+
+std::string_view Dataset::cell(std::size_t row, std::size_t column) const {
+    return content_->table.columns[column][row];
+}
+
+double Dataset::target(std::size_t row) const {
+    return content_->usable(row) ? content_->target[row] : NAN;
+}
+
+std::string_view Dataset::site_name(std::size_t row) const {
+    if (const auto& column = content_->roles.site) {
+        return cell(row, *column);
+    }
+    const table::SiteNumbers& sites = content_->sites();
+    return sites.names[sites.of_row[row]];
+}
+
+double Dataset::instant(std::size_t row) const {
+    return content_->instant[row];
+}
+
+double Dataset::coordinate(std::size_t row, std::size_t axis) const {
+    return content_->space[axis][row];
+}
+
+std::string Dataset::hash() const {
+    const table::Table& cells = content_->table;
+    std::uint64_t hash = std::min(cells.second_from, cells.size());
+    const auto add = [&](std::uint64_t item) { hash = Random(hash ^ item)(); };
+    for (std::size_t c = 0; c < cells.columns.size(); ++c) {
+        add(text_hash(cells.header[c]));
+        for (std::size_t row = 0; row < cells.size(); ++row) {
+            add(text_hash(cells.columns[c][row]));
+        }
+    }
+    return fmt::format("{:016x}", hash);
+}
+
+}  // namespace bnf

@@ -1,0 +1,428 @@
+#include "dataset/guess.hpp"
+
+#include "dataset/loading.hpp"
+#include "support/suggest.hpp"
+#include "table/text.hpp"
+#include "time/time_parts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+namespace bnf {
+namespace table {
+namespace {
+
+using Indices = std::vector<std::size_t>;
+
+bool has_any_word(std::string_view name, std::initializer_list<std::string_view> wanted) {
+    const std::vector<std::string> words = words_of(name);
+    return is_one_of(name_key(name), wanted) ||
+           std::any_of(words.begin(), words.end(),
+                       [&](const std::string& word) { return is_one_of(word, wanted); });
+}
+
+bool names_site(std::string_view name) {
+    return has_any_word(name, {"site", "station", "location", "id", "code", "name", "county",
+                               "region", "city", "country", "state", "sensor", "place", "plot",
+                               "well", "stn", "siteid", "stationid"});
+}
+
+/// What kinds of cell a column has, in counts of entries.
+struct Profile {
+    Profile(const Column& column, const MissingCodes& missing) {
+        for (std::size_t code = 0; code < column.entries(); ++code) {
+            const std::string_view cell = column.entry(code);
+            if (missing.has(cell)) {
+                continue;
+            }
+            const bool number = is_number(cell) || is_one_of(lowered(cell), {"true", "false"});
+            const auto stamp = number ? std::nullopt : parse_stamp(cell);
+            ++(number ? numbers : stamp ? dates : texts);
+            has_clock = has_clock || (stamp && stamp->has_clock);
+        }
+    }
+
+    bool numeric() const { return numbers > 0 && numbers >= dates + texts; }
+    bool dated() const { return dates > numbers + texts; }
+
+    std::size_t numbers = 0, dates = 0, texts = 0;
+    bool has_clock = false;
+};
+
+/// Decides the keys one at a time. Each takes its columns out of those that are left.
+class Guesser {
+public:
+    Guesser(const Settings& settings, const Value& given)
+        : settings_(settings),
+          table_(open_table(Input(settings.path, settings), settings, false)->next(SIZE_MAX)),
+          guess_{given, {}, {}, {}} {
+        if (table_.size() == 0) {
+            throw InputError(fmt::format("{} has a header but no rows", table_.source));
+        }
+        const NameIndex named(settings.columns());
+        for (std::size_t c = 0; c < table_.header.size(); ++c) {
+            profiles_.emplace_back(table_.columns[c], MissingCodes(settings));
+            const std::string& name = table_.header[c];
+            if (name_key(name) == "fold") {
+                guess_.fold_column = name;
+            } else if (!named.loose(name) && !is_row_number(c)) {
+                left_.push_back(c);
+            }
+        }
+    }
+
+    DataGuess finish() {
+        if (!known("time")) {
+            guess_time();
+        }
+        if (!known("space")) {
+            guess_space();
+        }
+        if (is_wide()) {
+            if (!known("target")) {
+                choose("target", "value",
+                       "a name for the values in the sites' columns; change it freely");
+            }
+            return std::move(guess_);
+        }
+        if (!known("site")) {
+            guess_site();
+        }
+        if (!known("target")) {
+            guess_target();
+        }
+        guess_.unused = names_of(left_);
+        return std::move(guess_);
+    }
+
+private:
+    bool known(std::string_view key) const { return guess_.data.find(key) != nullptr; }
+
+    std::vector<std::string> names_of(const Indices& columns) const {
+        std::vector<std::string> names(columns.size());
+        std::transform(columns.begin(), columns.end(), names.begin(),
+                       [&](std::size_t c) { return table_.header[c]; });
+        return names;
+    }
+
+    /// The table's columns that a key names.
+    Indices columns_of(std::string_view key) const {
+        Indices columns;
+        if (const Value* value = guess_.data.find(key); value != nullptr && !value->is_null()) {
+            for (const Value& name : value->is_list() ? value->items() : std::vector{*value}) {
+                const auto column = find_column(table_.header, name.text(), table_.source);
+                columns.insert(columns.end(), column ? 1 : 0, column.value_or(0));
+            }
+        }
+        return columns;
+    }
+
+    Indices left_where(FunctionRef<bool(std::size_t)> holds) const {
+        Indices columns;
+        std::copy_if(left_.begin(), left_.end(), std::back_inserter(columns), holds);
+        return columns;
+    }
+
+    /// Those that pass a test, unless none does.
+    static Indices preferring(const Indices& columns, FunctionRef<bool(std::size_t)> holds) {
+        Indices kept;
+        std::copy_if(columns.begin(), columns.end(), std::back_inserter(kept), holds);
+        return kept.empty() ? columns : kept;
+    }
+
+    void choose(const std::string& key, Value value, std::string reason) {
+        guess_.data.set(key, std::move(value));
+        guess_.reasons[key] = std::move(reason);
+    }
+
+    void choose_columns(const std::string& key, const Indices& columns, std::string reason) {
+        const std::vector<std::string> names = names_of(columns);
+        choose(key, names.size() == 1 ? Value(names[0]) : Value::list({names.begin(), names.end()}),
+               std::move(reason));
+        left_ = left_where(
+            [&](std::size_t c) { return std::count(columns.begin(), columns.end(), c) == 0; });
+    }
+
+    [[noreturn]] void ask(std::string_view what, std::string_view flag, const Indices& candidates,
+                          std::string_view more = "") const {
+        std::vector<std::string> names = candidates.empty() ? table_.header : names_of(candidates);
+        std::transform(names.begin(), names.end(), names.begin(), shown);
+        throw InputError(fmt::format("{}: cannot tell {}; add {}, from: {}{}", table_.source, what,
+                                     flag, listed(names), more));
+    }
+
+    bool is_row_number(std::size_t c) const {
+        const std::string key = name_key(table_.header[c]);
+        return is_one_of(key, {"", "unnamed:0"}) ||
+               (is_one_of(key, {"index", "row", "id", "no", "#"}) &&
+                table_.columns[c].entries() == table_.size() && profiles_[c].numeric());
+    }
+
+    /// Whether rows that agree in the columns `given` always agree in `column`.
+    bool follows_from(std::size_t column, const Indices& given) const {
+        Column groups;
+        std::vector<std::uint32_t> examples;
+        std::string key;
+        const Column& cells = table_.columns[column];
+        for (std::uint32_t row = 0; row < table_.size(); ++row) {
+            key.clear();
+            for (const std::size_t c : given) {
+                key.append(table_.columns[c][row]).push_back('\n');
+            }
+            groups.push(key);
+            examples.resize(groups.entries(), row);
+            if (cells[examples[groups.code(row)]] != cells[row]) {
+                return false;
+            }
+        }
+        return groups.entries() < table_.size();  // otherwise nothing was put to the test
+    }
+
+    /// The columns of the first of some lists of parts that the table has in full.
+    Indices first_complete(std::initializer_list<std::vector<TimePart>> lists) const {
+        for (const std::vector<TimePart>& parts : lists) {
+            Indices columns;
+            for (const TimePart part : parts) {
+                const Indices named = left_where([&](std::size_t c) {
+                    return time_part_named(table_.header[c]) == part && !profiles_[c].dated();
+                });
+                columns.insert(columns.end(), named.begin(), named.end());
+            }
+            if (columns.size() == parts.size()) {
+                return columns;
+            }
+        }
+        return {};
+    }
+
+    Indices with_clock_parts(Indices columns) const {
+        using enum TimePart;
+        for (const std::size_t c :
+             first_complete({{hour, minute, second}, {hour, minute}, {hour}})) {
+            const bool whole_clock = !profiles_[c].numeric();
+            columns.insert(columns.end(), c == columns[0] ? 0 : 1, c);
+            if (whole_clock) {
+                break;
+            }
+        }
+        return columns;
+    }
+
+    void guess_time() {
+        const auto timely = [&](std::size_t c) { return names_time(table_.header[c]); };
+        Indices dates = left_where([&](std::size_t c) { return profiles_[c].dated(); });
+        dates = preferring(preferring(dates, timely),
+                           [&](std::size_t c) { return table_.columns[c].entries() > 1; });
+        using enum TimePart;
+        const Indices parts = first_complete({{year, month, day},
+                                              {year, day_of_year},
+                                              {year, week},
+                                              {year, month},
+                                              {year, day},
+                                              {year, quarter}});
+        if (dates.empty() && !parts.empty()) {
+            return choose_columns("time", with_clock_parts(parts),
+                                  "the parts of a date, by their names");
+        }
+        const bool numeric = dates.empty();
+        if (numeric) {
+            dates = left_where([&](std::size_t c) {
+                return profiles_[c].numeric() &&
+                       (timely(c) || is_one_of(name_key(table_.header[c]),
+                                               {"t", "step", "year", "month", "week", "day"}));
+            });
+            dates = preferring(dates, [&](std::size_t c) {
+                return time_part_named(table_.header[c]) == TimePart::date;
+            });
+        }
+        if (dates.size() != 1) {
+            ask("which column is the time", "--time COLUMN (or its parts, with commas)", dates);
+        }
+        const std::string_view example = table_.columns[dates[0]][0];
+        if (!profiles_[dates[0]].has_clock && (!numeric || example.size() == 8)) {
+            dates = with_clock_parts(dates);
+        }
+        choose_columns("time", dates,
+                       fmt::format("{} such as {}", numeric ? "by its name, with values" : "dates",
+                                   shown(example)));
+    }
+
+    void guess_space() {
+        // With a sites file, the coordinates are expected there.
+        Table sites;
+        if (!settings_.sites.empty()) {
+            const Settings own = settings_.for_other_file();
+            sites = open_table(Input(settings_.sites, own), own, false)->next(0);
+        }
+        const std::vector<std::string> names =
+            settings_.sites.empty() ? names_of(left_) : sites.header;
+        using Test = bool (*)(std::string_view);
+        const Test east = [](std::string_view name) {
+            return has_any_word(name, {"x", "easting", "east", "utmx", "xcoord"});
+        };
+        const Test north = [](std::string_view name) {
+            return has_any_word(name, {"y", "northing", "north", "utmy", "ycoord"});
+        };
+        for (const auto& [first, second] :
+             {std::pair<Test, Test>{names_latitude, names_longitude}, {east, north}}) {
+            const auto a = only_column(names, first);
+            const auto b = only_column(names, second);
+            if (a && b && a != b) {
+                choose("space", Value::list({names[*a], names[*b]}),
+                       first == east ? "planar coordinates, by their names"
+                                     : "degrees, by their names");
+                left_ = left_where([&](std::size_t c) {
+                    return table_.header[c] != names[*a] && table_.header[c] != names[*b];
+                });
+                return;
+            }
+            if (first != east && (std::any_of(names.begin(), names.end(), first) ||
+                                  std::any_of(names.begin(), names.end(), second))) {
+                break;
+            }
+        }
+        if (!settings_.sites.empty()) {
+            throw InputError(
+                fmt::format("{}: cannot tell which columns are the coordinates; add --space "
+                            "COLUMN,COLUMN, from: {}",
+                            sites.source, listed(names)));
+        }
+        if (std::any_of(names.begin(), names.end(), names_latitude) ||
+            std::any_of(names.begin(), names.end(), names_longitude)) {
+            ask("which columns are the coordinates", "--space COLUMN,COLUMN (or --space none)",
+                left_);
+        }
+    }
+
+    bool is_wide() {
+        if (settings_.sites.empty() || !settings_.layout.empty()) {
+            return settings_.layout == "wide";
+        }
+        Value keys = guess_.data;
+        Settings settings(keys.set("target", settings_.target));
+        settings.guessing = true;
+        const SiteList sites = read_sites(settings, table_);
+        const NameIndex codes(sites.codes);
+        if (std::any_of(left_.begin(), left_.end(),
+                        [&](std::size_t c) { return codes.loose(table_.header[c]); })) {
+            choose("layout", "wide", "a column for each site");
+            return true;
+        }
+        if (const auto column = find_column(table_.header, sites.site_column, table_.source);
+            column && !known("site")) {
+            choose_columns("site", {*column}, "the sites file has it too");
+        }
+        return false;
+    }
+
+    bool times_repeat() const {
+        const Indices time = columns_of("time");
+        std::set<std::vector<std::string_view>> seen;
+        for (std::size_t row = 0; row < table_.size(); ++row) {
+            std::vector<std::string_view> stamp(time.size());
+            std::transform(time.begin(), time.end(), stamp.begin(),
+                           [&](std::size_t c) { return table_.columns[c][row]; });
+            if (!seen.insert(std::move(stamp)).second) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    void guess_site() {
+        const Indices space = columns_of("space");
+        const auto named = [&](std::size_t c) { return names_site(table_.header[c]); };
+        Indices codes = left_where([&](std::size_t c) {
+            const auto fixes = [&](std::size_t axis) { return follows_from(axis, {c}); };
+            return (named(c) || profiles_[c].texts > profiles_[c].numbers) &&
+                   std::all_of(space.begin(), space.end(), fixes);
+        });
+        codes = preferring(codes, named);
+        if (!space.empty() && !codes.empty()) {
+            const auto fewer = [&](std::size_t a, std::size_t b) {
+                return table_.columns[a].entries() < table_.columns[b].entries();
+            };
+            return choose_columns("site", {*std::max_element(codes.begin(), codes.end(), fewer)},
+                                  "each of its codes has one position");
+        }
+        if (!space.empty() || !times_repeat()) {
+            return;
+        }
+        codes = preferring(codes, [&](std::size_t c) { return table_.columns[c].entries() > 1; });
+        if (codes.size() == 1) {
+            return choose_columns("site", codes, "tells apart the rows that share a time");
+        }
+        if (!known("space")) {
+            ask("where the rows that share a time were measured",
+                "--site COLUMN or --space COLUMN,COLUMN (or --space none)", left_);
+        }
+    }
+
+    void guess_target() {
+        const Indices numeric = left_where([&](std::size_t c) { return profiles_[c].numeric(); });
+        const Indices site = known("site") ? columns_of("site") : columns_of("space");
+        Indices varying = preferring(numeric, [&](std::size_t c) {
+            return !time_part_named(table_.header[c]) || table_.header[c].size() <= 3;
+        });
+        varying = preferring(varying, [&](std::size_t c) {
+            return !follows_from(c, site) && !follows_from(c, columns_of("time"));
+        });
+        if (varying.size() == 1) {
+            return choose_columns("target", varying,
+                                  numeric.size() == 1
+                                      ? "the only other column of numbers"
+                                      : "the only numbers that vary with both place and time");
+        }
+        const Indices called = preferring(varying, [&](std::size_t c) {
+            return is_one_of(name_key(table_.header[c]), {"value", "target"});
+        });
+        if (called.size() != 1) {
+            ask("which column to predict", "--target COLUMN", varying,
+                site.empty() && varying.size() > 1 ? "; if each is a site, add --sites FILE with "
+                                                     "their coordinates, or --wide without"
+                                                   : "");
+        }
+        choose_columns("target", called, "by its name");
+    }
+
+    const Settings& settings_;
+    Table table_;
+    DataGuess guess_;
+    std::vector<Profile> profiles_;
+    Indices left_;
+};
+
+}  // namespace
+}  // namespace table
+
+DataGuess guess_data(const Value& given) {
+    // Names that no column can have stand in for the required keys.
+    Value keys = given;
+    for (const std::string key : {"time", "target"}) {
+        keys.set(key, given.find(key) != nullptr ? given[key] : Value("\x01" + key));
+    }
+    table::Settings unsure(keys);
+    unsure.guessing = true;
+    DataGuess guess = table::Guesser(unsure, given).finish();
+
+    Value ordered = Value::map();
+    for (const Option& option : data_options()) {
+        if (const Value* value = guess.data.find(option.name)) {
+            ordered.set(option.name, *value);
+        }
+    }
+    guess.data = std::move(ordered);
+    table::Settings settings(guess.data);
+    settings.guessing = true;
+    if (settings.space.size() == 2 && settings.latitude < 0 &&
+        given.find("coordinates") == nullptr) {
+        guess.reasons.try_emplace(
+            "space", "taken as planar; for latitude and longitude, add `coordinates: degrees`");
+    }
+    table::load(settings, settings.path, "");
+    return guess;
+}
+
+}  // namespace bnf

@@ -1,0 +1,216 @@
+#include "table/settings.hpp"
+
+#include "dataset/dataset.hpp"
+#include "support/options.hpp"
+#include "support/suggest.hpp"
+#include "table/text.hpp"
+#include "time/time_column.hpp"
+#include "time/timeline.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bnf {
+namespace {
+
+Option text_key(std::string name, std::string fallback, std::string help,
+                Shape shape = Shape::one) {
+    return {.name = std::move(name),
+            .type = Type::text,
+            .fallback = std::move(fallback),
+            .help = std::move(help),
+            .shape = shape};
+}
+
+Option choice_key(std::string name, std::string help, std::vector<std::string> words) {
+    Option option = text_key(std::move(name), "auto", std::move(help));
+    option.words = std::move(words);
+    option.words.insert(option.words.begin(), "auto");
+    return option;
+}
+
+Option whole_key(std::string name, std::string help, double max) {
+    return {std::move(name), Type::integer, "auto", std::move(help), 1, max, {"auto"}};
+}
+
+std::string text_or_empty(const Value& value) {
+    return value.is_null() ? "" : value.text();
+}
+
+std::string unless_auto(const Value& value) {
+    return value.is("auto") ? "" : text_or_empty(value);
+}
+
+std::vector<std::string> texts_of(const Value& value) {
+    if (value.is_scalar()) {
+        return {value.text()};
+    }
+    std::vector<std::string> texts;
+    texts.reserve(value.items().size());
+    for (const Value& item : value.items()) {
+        texts.push_back(item.text());
+    }
+    return texts;
+}
+
+table::Form form_of(const Value& data) {
+    table::Form form{.encoding = unless_auto(data["encoding"]),
+                     .decimal = unless_auto(data["decimal"]),
+                     .date_order = unless_auto(data["date_order"])};
+    form.header_line = data["header_line"].is_number() ? data["header_line"].count() : 0;
+    for (const auto& [word, mark] : {std::pair{"comma", ','},
+                                     {"semicolon", ';'},
+                                     {"tab", '\t'},
+                                     {"pipe", '|'},
+                                     {"space", ' '}}) {
+        form.delimiter = data["delimiter"].is(word) ? mark : form.delimiter;
+    }
+    return form;
+}
+
+void find_degrees(table::Settings& settings) {
+    const Value& coordinates = settings.given["coordinates"];
+    const auto axis = [&](bool (*names)(std::string_view)) {
+        const auto found = std::find_if(settings.space.begin(), settings.space.end(), names);
+        return found == settings.space.end() ? -1 : int(found - settings.space.begin());
+    };
+    const int latitude = axis(table::names_latitude);
+    const int longitude = axis(table::names_longitude);
+    if (latitude >= 0 && longitude >= 0 && latitude != longitude && !coordinates.is("planar")) {
+        settings.latitude = latitude;
+        settings.longitude = longitude;
+    } else if (coordinates.is("degrees")) {
+        if (settings.space.size() < 2) {
+            coordinates.refuse("degrees need two columns in data.space: latitude, then longitude");
+        }
+        const auto named = [&](std::size_t k) { return table::name_key(settings.space[k]); };
+        const bool east_first =
+            longitude == 0 || latitude == 1 || (named(0) == "x" && named(1) == "y");
+        settings.latitude = east_first ? 1 : 0;
+        settings.longitude = 1 - settings.latitude;
+    }
+}
+
+void check_columns(const table::Settings& settings) {
+    const Value& data = settings.given;
+    if (settings.time.empty() || settings.time.size() > 6) {
+        data["time"].refuse("data.time takes one column, or up to six such as [year, month, day]");
+    }
+    if (settings.target.empty()) {
+        data["target"].refuse("data.target is empty; name the column to predict");
+    }
+    const std::vector<std::string> columns = settings.columns();
+    if (std::count(columns.begin(), columns.end(), settings.target) > 1) {
+        data["target"].refuse(fmt::format(
+            "the target '{}' is also named as an input, which would give the answer away",
+            settings.target));
+    }
+    for (const char* key : {"time", "space", "exogenous"}) {
+        const std::vector<std::string> names = texts_of(data[key]);
+        for (const std::string& name : names) {
+            if (std::count(names.begin(), names.end(), name) > 1) {
+                data[key].refuse(fmt::format("data.{} names '{}' twice; remove one", key, name));
+            }
+        }
+    }
+    for (const std::string& name : settings.categorical) {
+        if (std::count(settings.exogenous.begin(), settings.exogenous.end(), name) == 0) {
+            data["categorical"].refuse(
+                fmt::format("'{}' is in data.categorical but not in data.exogenous; {}", name,
+                            suggest(name, settings.exogenous)));
+        }
+    }
+}
+
+/// Runs a check whose message does not say where the value was written.
+template <class Check>
+void check_at(const Value& value, const Check& check) {
+    try {
+        check();
+    } catch (const InputError& error) {
+        value.refuse(error.what());
+    }
+}
+
+}  // namespace
+
+std::vector<Option> data_options() {
+    return {
+        text_key("path", "null",
+                 "the table: delimited text, gzipped or not, or NetCDF; - for standard input"),
+        text_key("time", "", "the time column, or its parts such as [year, month, day]",
+                 Shape::one_or_list),
+        text_key("space", "[]", "the coordinate columns", Shape::list),
+        text_key("target", "", "the column to predict"),
+        text_key("units", "null", "the target's units, for labels"),
+        text_key("site", "null", "the column of site codes; else a site is a distinct position"),
+        text_key("exogenous", "[]", "further input columns, numeric or categorical", Shape::list),
+        text_key("categorical", "[]", "exogenous columns whose numbers are only labels",
+                 Shape::list),
+        text_key("exposure", "null", "the column that counts are proportional to"),
+        text_key("frequency", "auto", "the time step, such as daily, monthly or 15 minutes"),
+        text_key("timezone", "null", "the local clock, such as Europe/Berlin or UTC+01:00"),
+        text_key("missing", "[]", "further codes for a missing value, such as -9999", Shape::list),
+        text_key("sites", "null", "a file with a row for each site: its code and coordinates"),
+        choice_key("layout", "a row for each measurement, or a column for each site",
+                   {"long", "wide"}),
+        choice_key("coordinates", "whether space is latitude and longitude", {"degrees", "planar"}),
+        text_key("time_format", "auto",
+                 "what numbers in the time column mean: number, date, unix, excel, or such as "
+                 "'days since 2000-01-01'"),
+        choice_key("date_order", "the order of day, month and year", {"dmy", "mdy", "ymd"}),
+        whole_key("first_year", "the earliest year that two digits may stand for", 9900),
+        choice_key("decimal", "the decimal mark", {"point", "comma"}),
+        choice_key("delimiter", "what separates cells",
+                   {"comma", "semicolon", "tab", "pipe", "space"}),
+        text_key("encoding", "auto", "the character set, such as windows-1250"),
+        whole_key("header_line", "the line that holds the column names", 1000),
+        {"max_gigabytes", Type::number, "4", "the largest unpacked size to accept", 1e-6, 1e3},
+    };
+}
+
+std::vector<std::string> file_keys() {
+    return {"path", "sites", "train", "test"};
+}
+
+namespace table {
+
+Settings::Settings(const Value& data)
+    : given(resolve_options(data_options(), data, "data")),
+      path(text_or_empty(given["path"])),
+      target(given["target"].text()),
+      site(text_or_empty(given["site"])),
+      exposure(text_or_empty(given["exposure"])),
+      sites(text_or_empty(given["sites"])),
+      time(texts_of(given["time"])),
+      space(texts_of(given["space"])),
+      exogenous(texts_of(given["exogenous"])),
+      categorical(texts_of(given["categorical"])),
+      missing(texts_of(given["missing"])),
+      layout(unless_auto(given["layout"])),
+      frequency(unless_auto(given["frequency"])),
+      timezone(text_or_empty(given["timezone"])),
+      time_format(unless_auto(given["time_format"])),
+      first_year(given["first_year"].is_number() ? int(given["first_year"].number()) : 0),
+      size_limit(static_cast<std::size_t>(given["max_gigabytes"].number() * 1e9)),
+      form(form_of(given)) {
+    check_columns(*this);
+    find_degrees(*this);
+    check_at(given["frequency"], [&] { parse_step(frequency); });
+    check_at(given["timezone"], [&] { return TimeZone(timezone); });
+    check_at(given["time_format"], [&] { parse_epoch(time_format); });
+}
+
+Settings Settings::for_other_file() const {
+    Settings other = *this;
+    other.habit = {.decimal = form.decimal.empty() ? habit.decimal : form.decimal,
+                   .date_order = form.date_order.empty() ? habit.date_order : form.date_order};
+    other.habit.encoding = form.encoding.empty() ? habit.encoding : form.encoding;
+    other.form = {};
+    other.other_file = true;
+    return other;
+}
+
+}  // namespace table
+}  // namespace bnf

@@ -1,0 +1,325 @@
+#include "dataset/split.hpp"
+
+#include "dataset/loading.hpp"
+#include "support/log.hpp"
+#include "support/options.hpp"
+#include "support/suggest.hpp"
+#include "table/text.hpp"
+
+#include <bnf/random.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace bnf {
+namespace {
+
+using table::Content;
+using table::counted;
+
+constexpr int fold_limit = 10'000;
+constexpr int usual_folds = 5;
+constexpr double usual_fraction = 0.1;
+
+/// By row: the fold that tests it, or 0.
+using Marks = std::vector<int>;
+
+/// floor(n x fraction), without the error of a binary fraction: 30 x 0.1 is 3.
+std::size_t share_of(std::size_t count, double fraction) {
+    return static_cast<std::size_t>(double(count) * fraction + 1e-9);
+}
+
+Marks marks_from_column(const Content& content, const Value& name) {
+    const table::Table& cells = content.table;
+    const auto index = table::find_column(cells.header, name.text(), cells.source);
+    if (!index) {
+        name.refuse(fmt::format("{} has no column '{}' (split.column); {}", cells.source,
+                                name.text(), suggest(name.text(), cells.header)));
+    }
+    const table::Column& column = cells.columns[*index];
+    std::vector<int> folds(column.entries());
+    for (std::size_t code = 0; code < folds.size(); ++code) {
+        const std::string cell = table::lowered(column.entry(code));
+        const double number = table::parse_plain_number(cell).value_or(-1);
+        if (number >= 0 && number <= fold_limit && number == std::floor(number)) {
+            folds[code] = int(number);
+        } else if (table::is_one_of(cell, {"test", "true"})) {
+            folds[code] = 1;
+        } else if (!table::is_one_of(cell, {"train", "false"}) && !table::is_missing_word(cell)) {
+            throw InputError(fmt::format(
+                "{}: {} is no fold; use 1 to {} for the fold that tests a row and 0 for none, or "
+                "train and test",
+                cells.place(column.first_row(code), *index), table::shown(cell), fold_limit));
+        }
+    }
+    Marks marks(cells.size());
+    for (std::size_t row = 0; row < marks.size(); ++row) {
+        marks[row] = folds[column.code(row)];
+    }
+    return marks;
+}
+
+std::vector<std::size_t> rows_per_site(const Content& content,
+                                       const std::vector<std::uint32_t>& rows) {
+    const table::SiteNumbers& sites = content.sites();
+    std::vector<std::size_t> sizes(sites.names.size());
+    for (const std::uint32_t row : rows) {
+        ++sizes[sites.of_row[row]];
+    }
+    return sizes;
+}
+
+/// Deals the sites into groups. A fold tests the last `fraction` of each record in its group.
+Marks marks_by_site(const Content& content, const std::vector<std::uint32_t>& rows, int groups,
+                    double fraction, Random random) {
+    std::vector<std::size_t> left = rows_per_site(content, rows);
+    std::vector<std::uint32_t> deck;
+    for (std::uint32_t site = 0; site < left.size(); ++site) {
+        deck.insert(deck.end(), left[site] > 0 ? 1 : 0, site);
+        left[site] = share_of(left[site], fraction);
+    }
+    random.shuffle(deck);
+    std::vector<int> group(left.size());
+    for (std::size_t i = 0; i < deck.size(); ++i) {
+        group[deck[i]] = int(i % groups) + 1;
+    }
+    const std::vector<std::uint32_t> sorted = content.in_order(rows);
+    Marks marks(content.table.size());
+    for (auto row = sorted.rbegin(); row != sorted.rend(); ++row) {
+        if (const std::uint32_t site = content.sites().of_row[*row]; left[site] > 0) {
+            marks[*row] = group[site];
+            --left[site];
+        }
+    }
+    return marks;
+}
+
+Marks marks_at_random(const Content& content, const std::vector<std::uint32_t>& rows, int count,
+                      Random random) {
+    std::vector<std::uint32_t> deck = content.in_order(rows);
+    random.shuffle(deck);
+    Marks marks(content.table.size());
+    for (std::size_t i = 0; i < deck.size(); ++i) {
+        marks[deck[i]] = int(i % count) + 1;
+    }
+    return marks;
+}
+
+/// The last `count` windows, each with `fraction` of the distinct times, from earliest to latest.
+Marks marks_in_future(const Content& content, const std::vector<std::uint32_t>& rows, int count,
+                      double fraction, const Value& split) {
+    const std::vector<double> times = content.distinct_instants(rows);
+    const std::size_t window = std::max<std::size_t>(share_of(times.size(), fraction), 1);
+    if (window * count >= times.size()) {
+        split.refuse(
+            fmt::format("the data has {}, and testing {} of {} leaves none to train on; lower "
+                        "split.count or split.fraction, or choose another split",
+                        counted(times.size(), "distinct time"), counted(count, "window"), window));
+    }
+    const std::size_t first = times.size() - window * count;
+    Marks marks(content.table.size());
+    for (const std::uint32_t row : rows) {
+        const auto at = std::size_t(
+            std::lower_bound(times.begin(), times.end(), content.instant[row]) - times.begin());
+        marks[row] = at < first ? 0 : int((at - first) / window) + 1;
+    }
+    return marks;
+}
+
+std::string choose_split(const Content& content, const std::vector<std::uint32_t>& rows) {
+    const std::vector<std::size_t> sizes = rows_per_site(content, rows);
+    const auto long_records = std::count_if(sizes.begin(), sizes.end(), [](std::size_t size) {
+        return share_of(size, usual_fraction) > 0;
+    });
+    const bool many_times = content.distinct_instants(rows).size() >= 10;
+    const bool records = many_times && 2 * std::size_t(long_records) >= sizes.size();
+    const char* type = !records ? "random" : sizes.size() > 1 ? "paper" : "future";
+    log::note(fmt::format(
+        "split: {}, which tests {}", type,
+        !records           ? "a fifth of the rows in each fold"
+        : sizes.size() > 1 ? "the last tenth of each site's record, a group of sites in each fold"
+                           : "the last tenth of the record"));
+    return type;
+}
+
+Marks marks_of(const Content& content, const std::vector<std::uint32_t>& rows, const Value& split,
+               std::uint64_t seed) {
+    const std::string& type = split["type"].text();
+    if (type == "column") {
+        return marks_from_column(content, split["column"]);
+    }
+    if (type == "files") {
+        Marks marks(content.table.size(), 1);
+        std::fill_n(marks.begin(), std::min(content.table.second_from, marks.size()), 0);
+        return marks;
+    }
+    const int count = int(split["count"].count());
+    if (type == "future") {
+        return marks_in_future(content, rows, count, split["fraction"].number(), split);
+    }
+    if (type == "random") {
+        return marks_at_random(content, rows, count, Random(seed));
+    }
+    return marks_by_site(content, rows, count, type == "paper" ? split["fraction"].number() : 1,
+                         Random(seed));
+}
+
+std::set<int> selected_folds(const Marks& marks, const std::vector<std::uint32_t>& rows,
+                             const Value& split) {
+    std::set<int> present;
+    for (const std::uint32_t row : rows) {
+        present.insert(marks[row]);
+    }
+    present.erase(0);
+    const std::string& type = split["type"].text();
+    if (present.empty()) {
+        split.refuse(fmt::format("the split '{}' finds no row with a target to test{}", type,
+                                 type == "paper"
+                                     ? ", as every site's record is too short; raise "
+                                       "split.fraction, or use the split 'sites' or 'random'"
+                                     : ""));
+    }
+    if (!split["folds"].is_list()) {
+        if (const Value* count = split.find("count");
+            count != nullptr && present.size() < count->count()) {
+            log::note(fmt::format("the data fills only {} of the split's {}", present.size(),
+                                  counted(count->count(), "fold")));
+        }
+        return present;
+    }
+    std::set<int> selected;
+    for (const Value& number : split["folds"].items()) {
+        if (!present.contains(int(number.count()))) {
+            std::vector<std::string> names(present.size());
+            std::transform(present.begin(), present.end(), names.begin(),
+                           [](int fold) { return std::to_string(fold); });
+            split["folds"].refuse(fmt::format("fold {} tests no row; split.folds can take {}",
+                                              number.text(), listed(names)));
+        }
+        selected.insert(int(number.count()));
+    }
+    return selected;
+}
+
+}  // namespace
+
+std::vector<Option> split_options(const std::string& type) {
+    std::vector<Option> options{{.name = "type", .type = Type::text, .fallback = "auto"}};
+    if (type == "column") {
+        options.push_back(
+            {"column", Type::text, "fold", "the column that says which fold tests each row"});
+    }
+    if (type == "files") {
+        options.push_back({"train", Type::text, "null", "the training file; else data.path"});
+        options.push_back({"test", Type::text, "", "the test file"});
+    }
+    if (table::is_one_of(type, {"paper", "sites", "random", "future"})) {
+        const double least = type == "sites" || type == "random" ? 2 : 1;
+        options.push_back({"count", Type::integer,
+                           type == "future" ? "1" : std::to_string(usual_folds),
+                           "the number of folds", least, fold_limit});
+    }
+    if (type == "paper" || type == "future") {
+        options.push_back({"fraction", Type::number, table::number_text(usual_fraction),
+                           "the share of a record that a fold tests", 1e-9, 0.99});
+    }
+    if (table::is_one_of(type, {"auto", "paper", "sites", "random"})) {
+        options.push_back(
+            {"seed", Type::integer, "null", "fixes the deal; else the experiment's seed", 0});
+    }
+    options.push_back(
+        {"folds", Type::integer, "all", "the folds to run", 1, fold_limit, {"all"}, Shape::list});
+    return options;
+}
+
+Value resolve_split(const Value& split) {
+    Value given = split.is_scalar() ? Value::map({{"type", split}}) : split;
+    given.set_origin(split.origin());
+    const std::vector<std::string> types{"auto",   "column", "paper", "sites",
+                                         "future", "random", "files"};
+    if (given.find("type") == nullptr &&
+        (given.find("column") != nullptr || given.find("test") != nullptr)) {
+        given.set("type", given.find("column") != nullptr ? "column" : "files");
+    }
+    const std::string type = given.find("type") != nullptr ? given["type"].text() : "auto";
+    if (std::count(types.begin(), types.end(), type) == 0) {
+        given["type"].refuse(fmt::format("unknown split '{}'; {}", type, suggest(type, types)));
+    }
+    Value resolved =
+        resolve_options(split_options(type), given, fmt::format("the split '{}'", type));
+    const Value& folds = resolved["folds"];
+    if (folds.is_list() && folds.items().empty()) {
+        folds.refuse("split.folds is empty; list some folds, or remove the key to run them all");
+    }
+    for (const Value& number : folds.items()) {
+        if (const Value* count = resolved.find("count");
+            count != nullptr && number.count() > count->count()) {
+            folds.refuse(fmt::format("split.folds names fold {}, but split.count is {}",
+                                     number.text(), count->text()));
+        }
+    }
+    return resolved;
+}
+
+Dataset read_for_split(const Value& data, const Value& split) {
+    const Value resolved = resolve_split(split);
+    if (!resolved["type"].is("files")) {
+        return Dataset::read(data);
+    }
+    const table::Settings settings(data);
+    const Value& train = resolved["train"];
+    return table::load(settings, train.is_null() ? settings.path : train.text(),
+                       resolved["test"].text());
+}
+
+std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::uint64_t seed) {
+    const Content& content = dataset.content();
+    const std::vector<std::uint32_t> rows = rows_with_target(dataset);
+    Value resolved = resolve_split(split);
+    if (const Value* own = resolved.find("seed"); own != nullptr && !own->is_null()) {
+        seed = own->count();
+    }
+    if (resolved["type"].is("auto")) {
+        resolved.set("type", choose_split(content, rows)).erase("seed");
+        resolved = resolve_split(resolved);
+    }
+    const Marks marks = marks_of(content, rows, resolved, seed);
+    const bool forecasts = resolved["type"].is("future");
+
+    std::vector<Fold> folds;
+    for (const int number : selected_folds(marks, rows, resolved)) {
+        Fold& fold = folds.emplace_back();
+        fold.number = number;
+        fold.training.reserve(rows.size());
+        for (const std::uint32_t row : rows) {
+            if (marks[row] == number) {
+                fold.test.push_back(row);
+            } else if (!forecasts || marks[row] < number) {
+                fold.training.push_back(row);
+            }
+        }
+        if (fold.training.empty()) {
+            resolved.refuse(
+                fmt::format("fold {} of the split '{}' tests every row, and leaves none to train "
+                            "on; choose another split",
+                            number, resolved["type"].text()));
+        }
+    }
+    return folds;
+}
+
+std::vector<std::uint32_t> rows_with_target(const Dataset& dataset) {
+    std::vector<std::uint32_t> rows;
+    rows.reserve(dataset.size());
+    for (std::uint32_t row = 0; row < dataset.size(); ++row) {
+        if (dataset.content().usable(row)) {
+            rows.push_back(row);
+        }
+    }
+    return rows;
+}
+
+}  // namespace bnf

@@ -1,0 +1,3 @@
+foreach(folder field kriging auto baselines)
+    add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,12 @@
+# The field is loaded like any other model. Its parts are a library so that tests and benchmarks
+# can reach the gradient.
+add_library(bnf_field STATIC
+    advice.cpp architecture.cpp calibration.cpp features.cpp mixture.cpp network.cpp
+    objective.cpp packed_weights.cpp time_runs.cpp training.cpp weights.cpp)
+target_include_directories(bnf_field PUBLIC ..)
+target_link_libraries(bnf_field PUBLIC bnf_kernels Boost::headers)
+bnf_builtin_plugin(field SOURCES field.cpp LIBRARIES bnf_field)
+
+bnf_test(field
+    SOURCES tests/field_test.cpp tests/gradient_test.cpp
+    LIBRARIES bnf_field)

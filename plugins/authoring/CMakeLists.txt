@@ -1,1 +1,0 @@
-bnf_stage(authoring SOURCES describe.cpp scaffold.cpp USES conformance)

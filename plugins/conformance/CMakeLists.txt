@@ -1,9 +1,0 @@
-find_package(Threads REQUIRED)
-
-bnf_stage(conformance
-    SOURCES activation_checks.cpp child.cpp conditional.cpp conformance.cpp covariate_checks.cpp
-            inference_checks.cpp integration.cpp likelihood_checks.cpp model_checks.cpp
-            specimen.cpp survey.cpp
-    USES registry
-    LIBRARIES Threads::Threads)
-target_include_directories(bnf_conformance PUBLIC "${bnf_SOURCE_DIR}/plugins")
