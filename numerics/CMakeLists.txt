@@ -1,4 +1,15 @@
 find_package(hwy REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(lbfgs REQUIRED IMPORTED_TARGET GLOBAL liblbfgs)
 add_subdirectory(kernels)
 
-bnf_test(numerics SOURCES tests/kernels_test.cpp LIBRARIES bnf_kernels hwy::hwy)
+add_library(bnf_numerics STATIC
+    minimise.cpp)
+target_include_directories(bnf_numerics PUBLIC "${bnf_SOURCE_DIR}")
+target_link_libraries(bnf_numerics PUBLIC bnf::sdk PRIVATE PkgConfig::lbfgs)
+set_target_properties(bnf_numerics PROPERTIES
+    CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+
+bnf_test(numerics
+    SOURCES tests/kernels_test.cpp tests/minimise_test.cpp
+    LIBRARIES bnf_kernels bnf_numerics hwy::hwy)
