@@ -5,6 +5,9 @@
 #include "testing/fixtures.hpp"
 #include "testing/shell.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <set>
 #include <sstream>
 
@@ -20,7 +23,7 @@ const fs::path& stored_folder() {
 
 std::vector<fs::path> stored_models() {
     std::vector<fs::path> files;
-    for (const fs::directory_entry& entry : fs::directory_iterator(stored_folder() / "models")) {
+    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(stored_folder())) {
         if (entry.path().extension() == ".bnf") {
             files.push_back(entry.path());
         }
@@ -38,24 +41,46 @@ std::vector<std::string> cells_of(std::string csv) {
     return cells;
 }
 
+/// Predicts again at the points of the file `stored`, with the flags that give its columns.
+void check_predictions(const fs::path& model, const fs::path& stored) {
+    const auto then = cells_of(read_file(stored, 1 << 20));
+    std::string command = fmt::format(
+        "cut -d, -f-{} '{}' | bnf predict '{}' --at - --out - --threads 1",
+        std::ranges::find(then, "mean") - then.begin(), stored.string(), model.string());
+    for (const auto& [column, flag] : {std::pair{"p_above_20", " --exceed 0.5,20"},
+                                       {"log_density", " --log-density"},
+                                       {"latent_mean", " --latent"},
+                                       {"model_variance", " --variance-split"},
+                                       {"draw2", " --draws 2"}}) {
+        command += std::ranges::find(then, column) == then.end() ? "" : flag;
+    }
+    const Outcome outcome = Scratch().run(command);
+    INFO(stored << ": " << outcome.err);
+    REQUIRE(outcome.status == 0);
+    const auto now = cells_of(outcome.out);
+    REQUIRE(now.size() == then.size());
+    const std::size_t columns = cells_of(outcome.out.substr(0, outcome.out.find('\n'))).size();
+    std::ostringstream changes;
+    for (std::size_t i = 0; i < now.size(); ++i) {
+        // Another processor rounds single precision differently.
+        if (now[i] != then[i] &&
+            (i < columns || now[i].empty() || then[i].empty() ||
+             std::stod(now[i]) != Approx(std::stod(then[i])).epsilon(2e-4).margin(1e-5))) {
+            changes << "line " << i / columns + 1 << ": " << then[i % columns] << " was " << then[i]
+                    << " and is " << now[i] << "\n";
+        }
+    }
+    INFO(changes.str());
+    CHECK(changes.str().empty());
+}
+
 }  // namespace
 
 TEST_CASE("stored models give their stored predictions") {
     for (const fs::path& model : stored_models()) {
-        const Scratch scratch;
-        const Outcome outcome =
-            scratch.run("bnf predict '" + model.string() + "' --at '" +
-                        (stored_folder() / "points.csv").string() + "' --out now.csv");
-        INFO(model.filename() << ": " << outcome.err);
-        REQUIRE(outcome.status == 0);
-        const auto now = cells_of(scratch.read("now.csv"));
-        const auto then = cells_of(read_file(fs::path(model).replace_extension(".csv"), 1 << 20));
-        REQUIRE(now.size() == then.size());
-        for (std::size_t i = 0; i < now.size(); ++i) {
-            // Another processor rounds single precision differently.
-            INFO("cell " << i << " was " << then[i] << " and is " << now[i]);
-            CHECK((now[i] == then[i] ||
-                   std::stod(now[i]) == Approx(std::stod(then[i])).epsilon(2e-4).margin(1e-5)));
+        check_predictions(model, fs::path(model).replace_extension(".queries.csv"));
+        if (const fs::path plain = fs::path(model).replace_extension(".csv"); fs::exists(plain)) {
+            check_predictions(model, plain);
         }
     }
 }
