@@ -1,112 +1,28 @@
 # Hourly PM10 at 72 London stations, January to March 2019.
-data:
-  path: pm10-london.csv.gz
-  time: datetime
-  space: [latitude, longitude]
-  target: pm10
-  site: location
-split: {type: column, column: fold}
-variants:
-  default: {}
-  kriging:
-    model: {type: kriging, transform: power}
+extends: common/study.yaml
+data: {path: pm10-london.csv.gz, target: pm10}
 
-  field-map:
-    model: {type: field, transform: power, inference: map}
-  field-vi:
-    model: {type: field, transform: power, inference: vi}
-  field-mle:
-    model: {type: field, transform: power, inference: mle}
+variants.trend-surface.model.covariates.seasonal:
+  &seasons {type: seasonal, periods: [24, 168], harmonics: [4, 4]}
+variants.gboost.model.covariates.seasonal: *seasons
+variants.glmm-iid.model.covariates.seasonal: *seasons
+variants.glmm-ar1.model.covariates.seasonal: *seasons
+variants.glmm-rw.model.covariates.seasonal: *seasons
+variants.full-size-map.model.covariates.seasonal: *seasons
+variants.full-size-vi.model.covariates.seasonal: *seasons
 
-  trend-surface:
-    model:
-      type: trend_surface
-      covariates:
-        - linear
-        - exogenous
-        - &seasons {type: seasonal, periods: [24, 168], harmonics: [4, 4]}
-        - {type: fourier, degrees: 4, time_degrees: 0}
+variants.kriging.model.transform: power
+variants.kriging-parametric.model.transform: power
+variants.kriging-uncalibrated.model.transform: power
+variants.field-map.model.transform: power
+variants.field-vi.model.transform: power
+variants.field-mle.model.transform: power
+variants.field-small.model.transform: power
+variants.field-latent-grid.model.transform: power
+variants.field-kriging.model.transform: power
 
-  climatology:
-    model: {type: climatology}
-
-  gboost:
-    model:
-      type: gboost
-      covariates: [linear, interactions, *seasons, {type: fourier, time_density: 1}, exogenous]
-      trees: 300
-      depth: 6
-      rate: 0.15
-
-  svgp:
-    model: {type: svgp}
-
-  glmm-iid:
-    model:
-      type: glmm
-      spatiotemporal: iid
-      covariates: &effects [linear, exogenous, *seasons]
-      knots: 25
-
-  glmm-ar1:
-    model:
-      type: glmm
-      spatiotemporal: ar1
-      covariates: *effects
-      knots: 25
-
-  glmm-rw:
-    model:
-      type: glmm
-      spatiotemporal: rw
-      covariates: *effects
-      knots: 25
-
-  nbeats:
-    model: {type: nbeats, steps: 500, batch_size: 64}
-
-  # The authors' own sizes. They take days on a laptop, so they run only when named by --only.
-  full-size-map:
-    on_request: true
-    model:
-      type: field
-      width: 512
-      prior: logistic
-      likelihood: normal
-      covariates: &published
-        [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
-      inference: {type: map, members: 16, epochs: 4000, batch_size: 38096,
-                  learning_rate: 0.005, warmup: 0, decay: none, holdout: 0}
-  full-size-vi:
-    on_request: true
-    model:
-      type: field
-      width: 512
-      prior: logistic
-      likelihood: normal
-      covariates: *published
-      inference: {type: vi, members: 16, epochs: 500, batch_size: 3500, kl_weight: 0.2,
-                  draws: 30, draws_per_step: 5, initial_scale: 0.3,
-                  learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}
-
-  # What each part of the default recipe adds. These too run only when named.
-  kriging-parametric:
-    on_request: true
-    model: {type: kriging, transform: power, empirical: false, calibrate: false}
-  kriging-uncalibrated:
-    on_request: true
-    model: {type: kriging, transform: power, calibrate: false}
-  field-small:
-    on_request: true
-    model: {type: field, transform: power, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
-  field-latent-grid:
-    on_request: true
-    model:
-      type: field
-      transform: power
-      width: 64
-      covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
-      inference: *brief
-  field-kriging:
-    on_request: true
-    model: {type: field, transform: power, width: 64, inference: *brief, residual: kriging}
+variants.glmm-iid.model.knots: 25
+variants.glmm-ar1.model.knots: 25
+variants.glmm-rw.model.knots: 25
+variants.full-size-map.model.inference: {members: 16, epochs: 4000, batch_size: 38096}
+variants.full-size-vi.model.inference: {members: 16, epochs: 500, batch_size: 3500, kl_weight: 0.2}

@@ -1,111 +1,19 @@
 # Monthly precipitation at 365 stations in and around Colorado, 1950 to 1997.
-data:
-  path: precipitation.csv.gz
-  time: datetime
-  space: [latitude, longitude]
-  target: ppt
-  site: location
-split: {type: column, column: fold}
-variants:
-  default: {}
-  kriging:
-    model: {type: kriging, transform: sqrt}
+extends: common/study.yaml
+data: {path: precipitation.csv.gz, target: ppt}
 
-  field-map:
-    model: {type: field, inference: map}
-  field-vi:
-    model: {type: field, inference: vi}
-  field-mle:
-    model: {type: field, inference: mle}
+variants.trend-surface.model.covariates.seasonal:
+  &seasons {type: seasonal, periods: [12], harmonics: [6]}
+variants.gboost.model.covariates.seasonal: *seasons
+variants.glmm-iid.model.covariates.seasonal: *seasons
+variants.glmm-ar1.model.covariates.seasonal: *seasons
+variants.glmm-rw.model.covariates.seasonal: *seasons
+variants.full-size-map.model.covariates.seasonal: *seasons
+variants.full-size-vi.model.covariates.seasonal: *seasons
 
-  trend-surface:
-    model:
-      type: trend_surface
-      covariates:
-        - linear
-        - exogenous
-        - &seasons {type: seasonal, periods: [12], harmonics: [6]}
-        - {type: fourier, degrees: 4, time_degrees: 0}
-
-  climatology:
-    model: {type: climatology}
-
-  gboost:
-    model:
-      type: gboost
-      covariates: [linear, interactions, *seasons, {type: fourier, time_density: 1}, exogenous]
-      trees: 300
-      depth: 6
-      rate: 0.15
-
-  svgp:
-    model: {type: svgp}
-
-  glmm-iid:
-    model:
-      type: glmm
-      spatiotemporal: iid
-      covariates: &effects [linear, exogenous, *seasons]
-      knots: 60
-
-  glmm-ar1:
-    model:
-      type: glmm
-      spatiotemporal: ar1
-      covariates: *effects
-      knots: 60
-
-  glmm-rw:
-    model:
-      type: glmm
-      spatiotemporal: rw
-      covariates: *effects
-      knots: 60
-
-  nbeats:
-    model: {type: nbeats}
-
-  # The authors' own sizes. They take days on a laptop, so they run only when named by --only.
-  full-size-map:
-    on_request: true
-    model:
-      type: field
-      width: 512
-      prior: logistic
-      likelihood: normal
-      covariates: &published
-        [linear, *seasons, {type: fourier, time_degrees: 5, time_density: 1}, exogenous]
-      inference: {type: map, members: 16, epochs: 7500, batch_size: all,
-                  learning_rate: 0.005, warmup: 0, decay: none, holdout: 0}
-  full-size-vi:
-    on_request: true
-    model:
-      type: field
-      width: 512
-      prior: logistic
-      likelihood: normal
-      covariates: *published
-      inference: {type: vi, members: 16, epochs: 750, batch_size: 3300, kl_weight: 0.2,
-                  draws: 30, draws_per_step: 5, initial_scale: 0.3,
-                  learning_rate: 0.01, warmup: 0, decay: none, holdout: 0}
-
-  # What each part of the default recipe adds. These too run only when named.
-  kriging-parametric:
-    on_request: true
-    model: {type: kriging, transform: sqrt, empirical: false, calibrate: false}
-  kriging-uncalibrated:
-    on_request: true
-    model: {type: kriging, transform: sqrt, calibrate: false}
-  field-small:
-    on_request: true
-    model: {type: field, width: 64, inference: &brief {type: map, members: 4, steps: 3000}}
-  field-latent-grid:
-    on_request: true
-    model:
-      type: field
-      width: 64
-      covariates: [linear, seasonal, {type: fourier, time_degrees: 0}, exogenous, latent_grid]
-      inference: *brief
-  field-kriging:
-    on_request: true
-    model: {type: field, width: 64, inference: *brief, residual: kriging}
+variants.glmm-iid.model.knots: 60
+variants.glmm-ar1.model.knots: 60
+variants.glmm-rw.model.knots: 60
+variants.nbeats: {model: {type: nbeats}}
+variants.full-size-map.model.inference: {members: 16, epochs: 7500}
+variants.full-size-vi.model.inference: {members: 16, epochs: 750, batch_size: 3300, kl_weight: 0.2}
