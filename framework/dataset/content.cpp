@@ -125,13 +125,10 @@ Content::Content(Table cells, Settings given, Format settled)
 }
 
 void Content::refuse(std::size_t column, std::size_t code, std::string_view problem) const {
-    const Column& cells = table.columns[column];
-    const std::string_view cell = cells.entry(code);
-    throw InputError(fmt::format("{}: {} {}", table.place(cells.first_row(code), column),
-                                 cell.empty() ? "an empty cell" : shown(cell), problem));
+    throw InputError(fmt::format("{} {}", table.about(column, code), problem));
 }
 
-Numbers Content::numbers_of(std::size_t column, std::string_view cure) const {
+Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
     const MissingCodes missing(settings);
     const Column& cells = table.columns[column];
     Numbers numbers{&cells, std::vector<double>(cells.entries(), NAN)};
@@ -149,7 +146,7 @@ Numbers Content::numbers_of(std::size_t column, std::string_view cure) const {
                 "[\"" + shown(cell).substr(1, shown(cell).size() - 2) + "\"]";
             refuse(column, code,
                    fmt::format("is not a number; correct it, or if it marks a missing value, {}{}",
-                               settings.advice("missing", code_list), cure));
+                               settings.advice("missing", code_list), remedy));
         }
         if (!missing.has(*value)) {
             numbers.values[code] = *value;
@@ -190,8 +187,8 @@ void Content::read_space() {
 }
 
 void Content::note_gaps(const Numbers& numbers, std::size_t column) {
-    const auto gap = std::find_if(numbers.values.begin(), numbers.values.end(),
-                                  [](double value) { return std::isnan(value); });
+    const auto gap =
+        std::ranges::find_if(numbers.values, [](double value) { return std::isnan(value); });
     if (gap == numbers.values.end()) {
         return;
     }
@@ -226,10 +223,10 @@ void Content::read_inputs() {
                 present.push_back(column != roles.site && missing.has(cells.entry(code)) ? NAN : 0);
             }
         } else {
-            const std::string cure =
+            const std::string remedy =
                 "; for categories, " +
                 settings.advice("categorical", "[" + settings.exogenous[k] + "]");
-            exogenous.push_back(numbers_of(column, settings.points ? "" : cure));
+            exogenous.push_back(numbers_of(column, settings.points ? "" : remedy));
         }
         note_gaps(exogenous.back(), column);
     }
@@ -270,8 +267,7 @@ std::vector<std::uint32_t> Content::in_order(std::span<const std::uint32_t> rows
         const auto differ = [&](const Numbers& numbers) {
             return numbers[a] < numbers[b] || numbers[b] < numbers[a];
         };
-        if (const auto axis = std::find_if(space.begin(), space.end(), differ);
-            axis != space.end()) {
+        if (const auto axis = std::ranges::find_if(space, differ); axis != space.end()) {
             return (*axis)[a] < (*axis)[b];
         }
         for (std::size_t k = 0; k < exogenous.size(); ++k) {
@@ -297,13 +293,9 @@ std::vector<std::uint32_t> Content::in_order(std::span<const std::uint32_t> rows
 }
 
 std::vector<double> Content::distinct_instants(std::span<const std::uint32_t> rows) const {
-    std::vector<bool> seen(instant.values.size());
     std::vector<double> instants;
-    for (const std::uint32_t row : rows) {
-        if (const std::uint32_t code = instant.column->code(row); !seen[code]) {
-            seen[code] = true;
-            instants.push_back(instant.values[code]);
-        }
+    for (const std::uint32_t code : instant.column->entries_in(rows)) {
+        instants.push_back(instant.values[code]);
     }
     std::sort(instants.begin(), instants.end());
     instants.erase(std::unique(instants.begin(), instants.end()), instants.end());

@@ -1,8 +1,8 @@
 // What a Dataset holds: a table, and the numbers that its cells stand for.
 #pragma once
 
+#include "dataset/profile.hpp"
 #include "dataset/sites.hpp"
-#include "dataset/survey.hpp"
 
 #include <cmath>
 #include <mutex>
@@ -64,7 +64,7 @@ public:
     SiteList site_list;
 
 private:
-    Numbers numbers_of(std::size_t column, std::string_view cure) const;
+    Numbers numbers_of(std::size_t column, std::string_view remedy) const;
     void read_space();
     void read_inputs();
     void note_gaps(const Numbers& numbers, std::size_t column);

@@ -116,7 +116,7 @@ private:
 class PointReader {
 public:
     /// `overrides` is a map of the keys of `data:` that were given for this file alone. The whole
-    /// file is surveyed here, so whatever is ambiguous is refused before the first block.
+    /// file is profiled here, so whatever is ambiguous is refused before the first block.
     PointReader(const std::filesystem::path& file, const Value& data, const Encoding& encoding,
                 const Value& overrides = {});
     /// From cells in memory, as in Dataset::from_cells().

@@ -211,9 +211,7 @@ double Encoding::parse_instant(std::string_view text) const {
         throw InputError(table::shown(text) + " is not a number, as this model's times are");
     }
     const auto stamp = table::parse_stamp(text);
-    const auto local = stamp && !stamp->open && !stamp->short_year
-                           ? stamp->seconds(table::DateOrder::ymd, 0)
-                           : std::nullopt;
+    const auto local = stamp ? stamp->iso_seconds() : std::nullopt;
     if (!stamp || !local) {
         throw InputError(table::shown(text) +
                          " is not a date in the form 2020-01-31 or 2020-01-31T13:30");

@@ -8,7 +8,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 namespace bnf {
 namespace table {
@@ -16,22 +15,15 @@ namespace {
 
 using Indices = std::vector<std::size_t>;
 
-bool has_any_word(std::string_view name, std::initializer_list<std::string_view> wanted) {
-    const std::vector<std::string> words = words_of(name);
-    return is_one_of(name_key(name), wanted) ||
-           std::any_of(words.begin(), words.end(),
-                       [&](const std::string& word) { return is_one_of(word, wanted); });
-}
-
 bool names_site(std::string_view name) {
-    return has_any_word(name, {"site", "station", "location", "id", "code", "name", "county",
-                               "region", "city", "country", "state", "sensor", "place", "plot",
-                               "well", "stn", "siteid", "stationid"});
+    return has_word(name, {"site", "station", "location", "id", "code", "name", "county", "region",
+                           "city", "country", "state", "sensor", "place", "plot", "well", "stn",
+                           "siteid", "stationid"});
 }
 
 /// What kinds of cell a column has, in counts of entries.
-struct Profile {
-    Profile(const Column& column, const MissingCodes& missing) {
+struct CellKinds {
+    CellKinds(const Column& column, const MissingCodes& missing) {
         for (std::size_t code = 0; code < column.entries(); ++code) {
             const std::string_view cell = column.entry(code);
             if (missing.has(cell)) {
@@ -63,7 +55,7 @@ public:
         }
         const NameIndex named(settings.columns());
         for (std::size_t c = 0; c < table_.header.size(); ++c) {
-            profiles_.emplace_back(table_.columns[c], MissingCodes(settings));
+            kinds_.emplace_back(table_.columns[c], MissingCodes(settings));
             const std::string& name = table_.header[c];
             if (name_key(name) == "fold") {
                 guess_.fold_column = name;
@@ -141,8 +133,7 @@ private:
         const std::vector<std::string> names = names_of(columns);
         choose(key, names.size() == 1 ? Value(names[0]) : Value::list({names.begin(), names.end()}),
                std::move(reason));
-        left_ = left_where(
-            [&](std::size_t c) { return std::count(columns.begin(), columns.end(), c) == 0; });
+        left_ = left_where([&](std::size_t c) { return !contains(columns, c); });
     }
 
     [[noreturn]] void ask(std::string_view what, std::string_view flag, const Indices& candidates,
@@ -157,22 +148,29 @@ private:
         const std::string key = name_key(table_.header[c]);
         return is_one_of(key, {"", "unnamed:0"}) ||
                (is_one_of(key, {"index", "row", "id", "no", "#"}) &&
-                table_.columns[c].entries() == table_.size() && profiles_[c].numeric());
+                table_.columns[c].entries() == table_.size() && kinds_[c].numeric());
+    }
+
+    /// Rows have the same entry if they agree in these columns.
+    Column groups_of(const Indices& columns) const {
+        Column groups;
+        for (std::size_t row = 0; row < table_.size(); ++row) {
+            std::string key;
+            for (const std::size_t c : columns) {
+                key.append(table_.columns[c][row]).push_back('\n');
+            }
+            groups.push(key);
+        }
+        return groups;
     }
 
     /// Whether rows that agree in the columns `given` always agree in `column`.
     bool follows_from(std::size_t column, const Indices& given) const {
-        Column groups;
-        std::vector<std::uint32_t> examples;
-        std::string key;
+        const Column groups = groups_of(given);
         const Column& cells = table_.columns[column];
+        std::vector<std::uint32_t> examples;
         for (std::uint32_t row = 0; row < table_.size(); ++row) {
-            key.clear();
-            for (const std::size_t c : given) {
-                key.append(table_.columns[c][row]).push_back('\n');
-            }
-            groups.push(key);
-            examples.resize(groups.entries(), row);
+            examples.resize(std::max<std::size_t>(examples.size(), groups.code(row) + 1), row);
             if (cells[examples[groups.code(row)]] != cells[row]) {
                 return false;
             }
@@ -186,7 +184,7 @@ private:
             Indices columns;
             for (const TimePart part : parts) {
                 const Indices named = left_where([&](std::size_t c) {
-                    return time_part_named(table_.header[c]) == part && !profiles_[c].dated();
+                    return time_part_named(table_.header[c]) == part && !kinds_[c].dated();
                 });
                 columns.insert(columns.end(), named.begin(), named.end());
             }
@@ -201,7 +199,7 @@ private:
         using enum TimePart;
         for (const std::size_t c :
              first_complete({{hour, minute, second}, {hour, minute}, {hour}})) {
-            const bool whole_clock = !profiles_[c].numeric();
+            const bool whole_clock = !kinds_[c].numeric();
             columns.insert(columns.end(), c == columns[0] ? 0 : 1, c);
             if (whole_clock) {
                 break;
@@ -212,7 +210,7 @@ private:
 
     void guess_time() {
         const auto timely = [&](std::size_t c) { return names_time(table_.header[c]); };
-        Indices dates = left_where([&](std::size_t c) { return profiles_[c].dated(); });
+        Indices dates = left_where([&](std::size_t c) { return kinds_[c].dated(); });
         dates = preferring(preferring(dates, timely),
                            [&](std::size_t c) { return table_.columns[c].entries() > 1; });
         using enum TimePart;
@@ -229,7 +227,7 @@ private:
         const bool numeric = dates.empty();
         if (numeric) {
             dates = left_where([&](std::size_t c) {
-                return profiles_[c].numeric() &&
+                return kinds_[c].numeric() &&
                        (timely(c) || is_one_of(name_key(table_.header[c]),
                                                {"t", "step", "year", "month", "week", "day"}));
             });
@@ -241,7 +239,7 @@ private:
             ask("which column is the time", "--time COLUMN (or its parts, with commas)", dates);
         }
         const std::string_view example = table_.columns[dates[0]][0];
-        if (!profiles_[dates[0]].has_clock && (!numeric || example.size() == 8)) {
+        if (!kinds_[dates[0]].has_clock && (!numeric || example.size() == 8)) {
             dates = with_clock_parts(dates);
         }
         choose_columns("time", dates,
@@ -260,10 +258,10 @@ private:
             settings_.sites.empty() ? names_of(left_) : sites.header;
         using Test = bool (*)(std::string_view);
         const Test east = [](std::string_view name) {
-            return has_any_word(name, {"x", "easting", "east", "utmx", "xcoord"});
+            return has_word(name, {"x", "easting", "east", "utmx", "xcoord"});
         };
         const Test north = [](std::string_view name) {
-            return has_any_word(name, {"y", "northing", "north", "utmy", "ycoord"});
+            return has_word(name, {"y", "northing", "north", "utmy", "ycoord"});
         };
         for (const auto& [first, second] :
              {std::pair<Test, Test>{names_latitude, names_longitude}, {east, north}}) {
@@ -278,8 +276,8 @@ private:
                 });
                 return;
             }
-            if (first != east && (std::any_of(names.begin(), names.end(), first) ||
-                                  std::any_of(names.begin(), names.end(), second))) {
+            if (first != east &&
+                (std::ranges::any_of(names, first) || std::ranges::any_of(names, second))) {
                 break;
             }
         }
@@ -289,8 +287,8 @@ private:
                             "COLUMN,COLUMN, from: {}",
                             sites.source, listed(names)));
         }
-        if (std::any_of(names.begin(), names.end(), names_latitude) ||
-            std::any_of(names.begin(), names.end(), names_longitude)) {
+        if (std::ranges::any_of(names, names_latitude) ||
+            std::ranges::any_of(names, names_longitude)) {
             ask("which columns are the coordinates", "--space COLUMN,COLUMN (or --space none)",
                 left_);
         }
@@ -305,8 +303,8 @@ private:
         settings.guessing = true;
         const SiteList sites = read_sites(settings, table_);
         const NameIndex codes(sites.codes);
-        if (std::any_of(left_.begin(), left_.end(),
-                        [&](std::size_t c) { return codes.loose(table_.header[c]); })) {
+        if (std::ranges::any_of(
+                left_, [&](std::size_t c) { return codes.loose(table_.header[c]).has_value(); })) {
             choose("layout", "wide", "a column for each site");
             return true;
         }
@@ -317,27 +315,15 @@ private:
         return false;
     }
 
-    bool times_repeat() const {
-        const Indices time = columns_of("time");
-        std::set<std::vector<std::string_view>> seen;
-        for (std::size_t row = 0; row < table_.size(); ++row) {
-            std::vector<std::string_view> stamp(time.size());
-            std::transform(time.begin(), time.end(), stamp.begin(),
-                           [&](std::size_t c) { return table_.columns[c][row]; });
-            if (!seen.insert(std::move(stamp)).second) {
-                return true;
-            }
-        }
-        return false;
-    }
+    bool times_repeat() const { return groups_of(columns_of("time")).entries() < table_.size(); }
 
     void guess_site() {
         const Indices space = columns_of("space");
         const auto named = [&](std::size_t c) { return names_site(table_.header[c]); };
         Indices codes = left_where([&](std::size_t c) {
             const auto fixes = [&](std::size_t axis) { return follows_from(axis, {c}); };
-            return (named(c) || profiles_[c].texts > profiles_[c].numbers) &&
-                   std::all_of(space.begin(), space.end(), fixes);
+            return (named(c) || kinds_[c].texts > kinds_[c].numbers) &&
+                   std::ranges::all_of(space, fixes);
         });
         codes = preferring(codes, named);
         if (!space.empty() && !codes.empty()) {
@@ -361,7 +347,7 @@ private:
     }
 
     void guess_target() {
-        const Indices numeric = left_where([&](std::size_t c) { return profiles_[c].numeric(); });
+        const Indices numeric = left_where([&](std::size_t c) { return kinds_[c].numeric(); });
         const Indices site = known("site") ? columns_of("site") : columns_of("space");
         Indices varying = preferring(numeric, [&](std::size_t c) {
             return !time_part_named(table_.header[c]) || table_.header[c].size() <= 3;
@@ -390,7 +376,7 @@ private:
     const Settings& settings_;
     Table table_;
     DataGuess guess_;
-    std::vector<Profile> profiles_;
+    std::vector<CellKinds> kinds_;
     Indices left_;
 };
 

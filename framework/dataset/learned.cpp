@@ -15,21 +15,9 @@ namespace {
 
 constexpr std::uint32_t encoding_layout = 1;
 
-std::vector<std::uint32_t> entries_used(const Column& column, std::span<const std::uint32_t> rows) {
-    std::vector<bool> seen(column.entries());
-    std::vector<std::uint32_t> codes;
-    for (const std::uint32_t row : rows) {
-        if (!seen[column.code(row)]) {
-            seen[column.code(row)] = true;
-            codes.push_back(column.code(row));
-        }
-    }
-    return codes;
-}
-
 std::vector<std::string> levels_of(const Column& column, std::span<const std::uint32_t> rows) {
     std::set<std::string_view> levels;
-    for (const std::uint32_t code : entries_used(column, rows)) {
+    for (const std::uint32_t code : column.entries_in(rows)) {
         levels.insert(column.entry(code));
     }
     return {levels.begin(), levels.end()};
@@ -40,7 +28,7 @@ std::vector<std::string> levels_of(const Column& column, std::span<const std::ui
 Learned::Learned(const Content& content, std::span<const std::uint32_t> training) {
     const Settings& settings = content.settings;
     const auto usable = [&](std::uint32_t row) { return content.usable(row); };
-    if (training.empty() || !std::all_of(training.begin(), training.end(), usable)) {
+    if (training.empty() || !std::ranges::all_of(training, usable)) {
         throw InputError(fmt::format("{}: training needs rows with a value of '{}'",
                                      content.table.source, settings.target));
     }
@@ -74,9 +62,8 @@ void Learned::learn_sites(const Content& content, std::span<const std::uint32_t>
     for (const std::uint32_t row : training) {
         std::uint32_t& kept = latest[sites.of_row[row]];
         kept = kept == none ? row : kept;
-        const auto axis =
-            std::find_if(content.space.begin(), content.space.end(),
-                         [&](const Numbers& values) { return values[row] != values[kept]; });
+        const auto axis = std::ranges::find_if(
+            content.space, [&](const Numbers& values) { return values[row] != values[kept]; });
         const bool elsewhere = axis != content.space.end();
         moved = elsewhere && content.roles.site ? std::min(moved, row) : moved;
         const double later_by = content.instant[row] - content.instant[kept];
@@ -105,7 +92,7 @@ void Learned::learn_seam(const Content& content, std::span<const std::uint32_t> 
     }
     const Numbers& longitude = content.space[schema.longitude];
     std::vector<double> east;
-    for (const std::uint32_t code : entries_used(*longitude.column, training)) {
+    for (const std::uint32_t code : longitude.column->entries_in(training)) {
         east.push_back(longitude.values[code]);
     }
     std::sort(east.begin(), east.end());
@@ -155,7 +142,7 @@ Learned::Learned(Reader& in) {
     Reader::require(inputs.size() == levels.size() && finite(last_time) && finite(seam) &&
                     !site_names.empty() &&
                     site_positions.size() == site_names.size() * schema.space.size() &&
-                    std::all_of(site_positions.begin(), site_positions.end(), finite) &&
+                    std::ranges::all_of(site_positions, finite) &&
                     site_list.cells.size() == site_list.header.size());
     for (const std::vector<std::string>& column : site_list.cells) {
         Reader::require(column.size() == site_list.codes.size());

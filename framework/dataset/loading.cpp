@@ -49,7 +49,7 @@ void warn_of_codes(const Content& content, const Numbers& numbers, std::size_t c
     }
 }
 
-/// `Clay` beside `clay` is more often a slip than a second level.
+/// `Clay` beside `clay` is more often a mistake than a second level.
 void warn_of_lookalikes(const Table& table, std::size_t column) {
     constexpr std::size_t most_compared = 100'000;
     const Column& labels = table.columns[column];
@@ -88,7 +88,7 @@ void warn_of_serial_dates(const Content& content) {
     }
 }
 
-void warn_of_slips(const Content& content) {
+void warn_of_mistakes(const Content& content) {
     const Settings& settings = content.settings;
     warn_of_codes(content, content.target, content.roles.target.value_or(0));
     for (std::size_t k = 0; k < content.exogenous.size(); ++k) {
@@ -114,7 +114,7 @@ void warn_of_slips(const Content& content) {
             settings.advice("space",
                             fmt::format("[{}, {}]", header[*latitude], header[*longitude]))));
     }
-    if (const Witness& cell = content.format.time.shifted; cell && settings.timezone.empty()) {
+    if (const Example& cell = content.format.time.shifted; cell && settings.timezone.empty()) {
         log::note(fmt::format(
             "{}: times such as {} are converted to UTC; for days and cycles on the local clock, {} "
             "or the like",
@@ -135,17 +135,15 @@ void report(const Dataset& dataset) {
     }
     const Timeline timeline = timeline_of(content, rows);
     const std::vector<double> instants = content.distinct_instants(rows);
-    const auto plain = [](std::size_t count) {
-        return counted(count, "").substr(0, counted(count, "").find(' '));
-    };
-    log::note(fmt::format(
-        "{}{}{}: {} read, {} used, {} skipped; {}; {} to {} in {}steps of {}{}", table.source,
-        table.second_source.empty() ? "" : " and ", table.second_source,
-        counted(table.size(), "row"), plain(rows.size()), plain(table.size() - rows.size()),
-        counted(content.sites().names.size(), "site"), timeline.format(instants.front()),
-        timeline.format(instants.back()), timeline.regular() ? "" : "irregular ",
-        timeline.step_in_words(), timeline.dated() ? "" : " (plain numbers, not dates)"));
-    warn_of_slips(content);
+    log::note(fmt::format("{}{}{}: {} read, {} used, {} skipped; {}; {} to {} in {}steps of {}{}",
+                          table.source, table.second_source.empty() ? "" : " and ",
+                          table.second_source, counted(table.size(), "row"),
+                          with_commas(rows.size()), with_commas(table.size() - rows.size()),
+                          counted(content.sites().names.size(), "site"),
+                          timeline.format(instants.front()), timeline.format(instants.back()),
+                          timeline.regular() ? "" : "irregular ", timeline.step_in_words(),
+                          timeline.dated() ? "" : " (plain numbers, not dates)"));
+    warn_of_mistakes(content);
 }
 
 Table whole_table(const std::string& path, const Settings& settings) {
@@ -204,11 +202,11 @@ Table table_of(const std::vector<std::string>& header,
 
 Dataset dataset_of(Table table, Settings settings, SiteList sites) {
     const Roles roles(table, settings);
-    Survey survey;
-    survey.see(table, roles, settings);
+    TableProfile profile;
+    profile.see(table, roles, settings);
     const std::optional<Step> step = parse_step(settings.frequency);
     Format format =
-        survey.settle(roles, settings, false, step && step->months > 0 && step->months % 12 == 0);
+        profile.settle(roles, settings, false, step && step->months > 0 && step->months % 12 == 0);
     auto content =
         std::make_shared<Content>(std::move(table), std::move(settings), std::move(format));
     content->site_list = std::move(sites);

@@ -1,4 +1,4 @@
-// The steps from a file to a Dataset: open, reshape, survey, read, and say what was read.
+// The steps from a file to a Dataset: open, reshape, profile, read, and say what was read.
 #pragma once
 
 #include "dataset/content.hpp"

@@ -50,7 +50,7 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
                             schema.space[1]));
         }
     }
-    settings.habit = trained.habit;
+    settings.fallback = trained.fallback;
     settings.points = settings.other_file = true;
     settings.latitude = schema.latitude;
     settings.longitude = schema.longitude;
@@ -131,7 +131,7 @@ private:
 
 }  // namespace
 
-/// Goes through its source twice: once to survey it, and once to read it.
+/// Goes through its source twice: once to profile it, and once to read it.
 class PointStream {
 public:
     /// `open` starts at the first row; its flag is set on the first pass.
@@ -150,12 +150,12 @@ public:
         if (block.size() == 0) {
             throw InputError(fmt::format("{} has a header but no rows", header.source));
         }
-        Survey survey;
+        TableProfile profile;
         for (; block.size() > 0; block = next_block(SIZE_MAX)) {
-            survey.see(block, roles, settings_);
+            profile.see(block, roles, settings_);
             size_ += block.size();
         }
-        format_ = survey.settle(roles, settings_, true, learned.timeline.yearly());
+        format_ = profile.settle(roles, settings_, true, learned.timeline.yearly());
         check_times(format_.time, learned, settings_, header.source);
         reader_ = open(settings_, false);
     }

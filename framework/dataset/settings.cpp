@@ -72,7 +72,7 @@ table::Form form_of(const Value& data) {
 void find_degrees(table::Settings& settings) {
     const Value& coordinates = settings.given["coordinates"];
     const auto axis = [&](bool (*names)(std::string_view)) {
-        const auto found = std::find_if(settings.space.begin(), settings.space.end(), names);
+        const auto found = std::ranges::find_if(settings.space, names);
         return found == settings.space.end() ? -1 : int(found - settings.space.begin());
     };
     const int latitude = axis(table::names_latitude);
@@ -204,9 +204,10 @@ Settings::Settings(const Value& data)
 
 Settings Settings::for_other_file() const {
     Settings other = *this;
-    other.habit = {.decimal = form.decimal.empty() ? habit.decimal : form.decimal,
-                   .date_order = form.date_order.empty() ? habit.date_order : form.date_order};
-    other.habit.encoding = form.encoding.empty() ? habit.encoding : form.encoding;
+    other.fallback = {
+        .decimal = form.decimal.empty() ? fallback.decimal : form.decimal,
+        .date_order = form.date_order.empty() ? fallback.date_order : form.date_order};
+    other.fallback.encoding = form.encoding.empty() ? fallback.encoding : form.encoding;
     other.form = {};
     other.other_file = true;
     return other;

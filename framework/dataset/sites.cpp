@@ -16,6 +16,12 @@ namespace {
 
 constexpr std::size_t shared_name = SIZE_MAX;
 
+/// The columns of a wide table that are neither sites nor measurements: an index, a total.
+bool is_summary_column(std::string_view name) {
+    return is_one_of(name_key(name),
+                     {"", "total", "sum", "all", "mean", "average", "index", "unnamed:0", "fold"});
+}
+
 std::size_t code_column(const Table& sites, const Table& data, const Settings& settings) {
     const auto data_site =
         settings.site.empty() ? std::nullopt : find_column(data.header, settings.site, data.source);
@@ -31,8 +37,7 @@ std::size_t code_column(const Table& sites, const Table& data, const Settings& s
     std::size_t best = 0;
     std::size_t most = 0;
     for (std::size_t c = 0; c < sites.header.size(); ++c) {
-        if (sites.header[c].empty() ||
-            std::count(settings.space.begin(), settings.space.end(), sites.header[c]) > 0) {
+        if (sites.header[c].empty() || contains(settings.space, sites.header[c])) {
             continue;
         }
         std::set<std::string> used = names;
@@ -65,8 +70,8 @@ std::vector<std::pair<std::string, std::size_t>> site_attributes(Table& sites,
     wanted.insert(wanted.end(), settings.exogenous.begin(), settings.exogenous.end());
     wanted.insert(wanted.end(), settings.exposure.empty() ? 0 : 1, settings.exposure);
     std::vector<std::pair<std::string, std::size_t>> found;
-    std::vector<NumberSurvey> surveys(wanted.size());
-    std::vector<const NumberSurvey*> numeric;
+    std::vector<NumberProfile> profiles(wanted.size());
+    std::vector<const NumberProfile*> numeric;
     std::vector<std::size_t> numeric_columns;
     for (std::size_t k = 0; k < wanted.size(); ++k) {
         const bool axis = k < settings.space.size();
@@ -76,14 +81,14 @@ std::vector<std::pair<std::string, std::size_t>> site_attributes(Table& sites,
             continue;
         }
         found.emplace_back(wanted[k], *column);
-        surveys[k].see(sites, *column, MissingCodes(settings),
-                       int(k) == settings.latitude || int(k) == settings.longitude);
-        if (const Witness& cell = surveys[k].text; axis && cell) {
+        profiles[k].see(sites, *column, MissingCodes(settings),
+                        int(k) == settings.latitude || int(k) == settings.longitude);
+        if (const Example& cell = profiles[k].text; axis && cell) {
             throw InputError(fmt::format("{}: {} is not a number", cell.place, shown(cell.text)));
         }
-        if (surveys[k].numbers >= surveys[k].texts &&
-            std::count(settings.categorical.begin(), settings.categorical.end(), wanted[k]) == 0) {
-            numeric.push_back(&surveys[k]);
+        if (profiles[k].numbers >= profiles[k].texts &&
+            !contains(settings.categorical, wanted[k])) {
+            numeric.push_back(&profiles[k]);
             numeric_columns.push_back(*column);
         }
     }
@@ -147,7 +152,7 @@ void report_other_columns(const Table& wide, const std::vector<std::string>& cod
 }
 
 Table melted(const Table& wide, const std::vector<std::string>& codes, const Settings& settings) {
-    Table table = wide.slice(0, 0);
+    Table table = wide.blank();
     table.header = {settings.site};
     std::vector<std::size_t> kept;
     for (std::size_t c = 0; c < codes.size(); ++c) {
@@ -283,11 +288,6 @@ std::optional<std::size_t> find_axis(const Table& table, const Settings& setting
     return only_column(table.header, latitude ? names_latitude : names_longitude);
 }
 
-bool is_summary_column(std::string_view name) {
-    return is_one_of(name_key(name),
-                     {"", "total", "sum", "all", "mean", "average", "index", "unnamed:0", "fold"});
-}
-
 Table with_sites(Table table, const SiteList& sites, Settings& settings) {
     if (settings.site.empty() && (settings.layout == "wide" || !sites.codes.empty())) {
         settings.site = sites.site_column.empty() ? "site" : sites.site_column;
@@ -301,8 +301,7 @@ Table with_sites(Table table, const SiteList& sites, Settings& settings) {
         !(settings.points && !settings.space.empty() && find_axis(table, settings, 0));
     if (settings.layout == "wide" || may_be_wide) {
         const std::vector<std::string> codes = site_columns(table, sites, settings);
-        if (std::any_of(codes.begin(), codes.end(),
-                        [](const std::string& code) { return !code.empty(); })) {
+        if (std::ranges::any_of(codes, [](const std::string& code) { return !code.empty(); })) {
             report_other_columns(table, codes, settings);
             table = melted(table, codes, settings);
         }

@@ -39,9 +39,6 @@ SiteList read_sites(const Settings& settings, const Table& data);
 std::optional<std::size_t> find_axis(const Table& table, const Settings& settings,
                                      std::size_t axis);
 
-/// The columns of a wide table that are neither sites nor measurements: an index, a total.
-bool is_summary_column(std::string_view name);
-
 /// Makes a wide table long, and adds the columns that only `sites` has. Names the site column in
 /// `settings` if that has none.
 Table with_sites(Table table, const SiteList& sites, Settings& settings);

@@ -62,7 +62,7 @@ private:
     }
 
     std::string decoded(std::string_view cell) {
-        const std::string& stated = settings_.habit.encoding;
+        const std::string& stated = settings_.fallback.encoding;
         if (stated.empty() || lowered(stated).starts_with("utf")) {
             if (!std::exchange(told_code_page_, true)) {
                 tell(log::warn, record_.line,
@@ -135,9 +135,8 @@ private:
 
     /// Every real row has a time, so one of its cells starts with a digit or ends with a year.
     bool has_no_value() const {
-        return std::none_of(record_.cells.begin(), record_.cells.end(), [](std::string_view cell) {
-            return std::count_if(cell.begin(), cell.end(), is_digit) > 1 ||
-                   parse_plain_number(cell);
+        return std::ranges::none_of(record_.cells, [](std::string_view cell) {
+            return std::ranges::count_if(cell, is_digit) > 1 || parse_plain_number(cell);
         });
     }
 
@@ -156,8 +155,8 @@ private:
             return false;
         }
         const std::string_view time = record_.cells[*time_column_];
-        return std::none_of(time.begin(), time.end(), is_digit) &&
-               std::any_of(record_.cells.begin(), record_.cells.end(), [](std::string_view cell) {
+        return std::ranges::none_of(time, is_digit) &&
+               std::ranges::any_of(record_.cells, [](std::string_view cell) {
                    return is_one_of(name_key(cell),
                                     {"total", "totals", "total:", "grandtotal", "sum"});
                });
@@ -179,13 +178,13 @@ private:
         const bool padded = record_.extent() <= header_.size() &&
                             (width == header_width_ || width == dialect_.usual_width);
         if (width < header_.size() || (width > header_.size() && !padded)) {
-            const char* cure = width < header_.size()
-                                   ? "give every column a cell, with NA where there is no value"
-                                   : "name every column, and put quotes around a cell that holds "
-                                     "the delimiter, as a decimal comma may";
+            const char* remedy = width < header_.size()
+                                     ? "give every column a cell, with NA where there is no value"
+                                     : "name every column, and put quotes around a cell that holds "
+                                       "the delimiter, as a decimal comma may";
             refuse(record_.line,
                    fmt::format("{}, but the header on line {} has {}; {}", counted(width, "cell"),
-                               dialect_.header_line, header_.size(), cure));
+                               dialect_.header_line, header_.size(), remedy));
         }
         if (record_.last_line > record_.line && dialect_.delimiter != ' ') {
             for (const std::string_view cell : record_.cells) {

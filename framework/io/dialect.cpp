@@ -16,7 +16,7 @@ namespace bnf::table {
 namespace {
 
 /// What is kept of a line of the sample, split at one delimiter.
-struct Outline {
+struct LineShape {
     std::size_t line, width, extent, filled;
     std::size_t matches;  ///< with the names of the wanted columns
     bool hashed, quoted, has_number;
@@ -37,7 +37,7 @@ std::string sample_of(const Input& input, const Settings& settings) {
     return text;
 }
 
-Outline outline_of(Record& record, char delimiter, const std::set<std::string>& wanted) {
+LineShape shape_of(Record& record, char delimiter, const std::set<std::string>& wanted) {
     if (record.hashed) {
         record.cells[0] = without_hash(record.cells[0]);
         if (delimiter == ' ' && record.cells[0].empty() && record.cells.size() > 1) {
@@ -62,32 +62,32 @@ Outline outline_of(Record& record, char delimiter, const std::set<std::string>& 
 }
 
 /// Stops at the first fault, and keeps its message: the wrong delimiter can make faults of its own.
-std::vector<Outline> outlines_of(const std::string& sample, char delimiter, const Input& input,
+std::vector<LineShape> shapes_of(const std::string& sample, char delimiter, const Input& input,
                                  const std::set<std::string>& wanted, std::string& fault) {
     const auto whole = [&](std::string& text) {
         text = sample;
         return false;
     };
     RecordReader reader(whole, delimiter, input.name());
-    std::vector<Outline> outlines;
+    std::vector<LineShape> lines;
     try {
-        for (Record record; outlines.size() < 2 * header_line_limit && reader.next(record);) {
+        for (Record record; lines.size() < 2 * header_line_limit && reader.next(record);) {
             if (record.filled() > 0) {
-                outlines.push_back(outline_of(record, delimiter, wanted));
+                lines.push_back(shape_of(record, delimiter, wanted));
             }
         }
     } catch (const InputError& error) {
-        fault = outlines.empty() && fault.empty() ? error.what() : fault;
+        fault = lines.empty() && fault.empty() ? error.what() : fault;
     }
-    return outlines;
+    return lines;
 }
 
 /// The shape of the rows, judged from the sample's end, where no title is.
 struct Body {
-    explicit Body(const std::vector<Outline>& outlines) {
+    explicit Body(const std::vector<LineShape>& lines) {
         std::map<std::size_t, std::size_t> widths;
         std::size_t rows = 0;
-        for (auto row = outlines.rbegin(); row != outlines.rend() && rows < 200; ++row) {
+        for (auto row = lines.rbegin(); row != lines.rend() && rows < 200; ++row) {
             if (!row->hashed && row->has_number) {
                 ++widths[row->width];
                 ++rows;
@@ -98,14 +98,14 @@ struct Body {
             width = count >= most ? cells : width;
             most = std::max(most, count);
         }
-        for (const Outline& row : outlines) {
+        for (const LineShape& row : lines) {
             extent = row.has_number && row.width == width ? std::max(extent, row.extent) : extent;
         }
         steady = 5 * most >= 4 * rows;
     }
 
     /// Whether a line has a name for nearly every column.
-    bool fits(const Outline& header) const {
+    bool fits(const LineShape& header) const {
         return header.extent + 1 >= extent && header.extent <= width &&
                3 * header.filled + 1 >= 2 * header.extent &&
                (header.matches > 0 || header.width > 1) && (header.filled > 1 || header.width <= 2);
@@ -117,16 +117,17 @@ struct Body {
 };
 
 /// An unquoted decimal comma also makes rows a cell too long, so the signs must all be there.
-bool has_row_names(const std::vector<Outline>& outlines, std::size_t header, const Body& body,
+bool has_row_names(const std::vector<LineShape>& lines, std::size_t header, const Body& body,
                    char delimiter) {
-    const Outline& names = outlines[header];
+    const LineShape& names = lines[header];
     if (body.extent != names.width + 1 || (delimiter == ',' && !names.quoted)) {
         return false;
     }
     std::set<std::string_view> seen;
-    return std::all_of(
-        outlines.begin() + std::ptrdiff_t(header) + 1, outlines.end(),
-        [&](const Outline& row) { return all_digits(row.first) && seen.insert(row.first).second; });
+    return std::all_of(lines.begin() + std::ptrdiff_t(header) + 1, lines.end(),
+                       [&](const LineShape& row) {
+                           return all_digits(row.first) && seen.insert(row.first).second;
+                       });
 }
 
 }  // namespace
@@ -149,35 +150,34 @@ Dialect detect_dialect(const Input& input, const Settings& settings) {
     const std::string delimiters = form.delimiter != 0 ? std::string{form.delimiter} : "\t;|, ";
 
     Dialect best;
-    std::tuple<int, bool, bool> best_merit{-1, false, false};
+    std::tuple<int, bool, bool> best_score{-1, false, false};
     std::string fault;
     for (const char delimiter : delimiters) {
-        const std::vector<Outline> outlines = outlines_of(sample, delimiter, input, wanted, fault);
-        const Body body(outlines);
-        for (std::size_t i = 0; i < outlines.size() && outlines[i].line <= header_line_limit; ++i) {
-            const Outline& line = outlines[i];
+        const std::vector<LineShape> lines = shapes_of(sample, delimiter, input, wanted, fault);
+        const Body body(lines);
+        for (std::size_t i = 0; i < lines.size() && lines[i].line <= header_line_limit; ++i) {
+            const LineShape& line = lines[i];
             const bool rows_follow =
-                i + 1 < outlines.size() && outlines[i + 1].has_number && !outlines[i + 1].hashed;
+                i + 1 < lines.size() && lines[i + 1].has_number && !lines[i + 1].hashed;
             if (form.header_line != 0 ? line.line != form.header_line
                                       : line.hashed && !rows_follow) {
                 continue;
             }
             // A wanted name counts for two, and the right shape for a little more than one name.
             const int shape = !body.fits(line) ? 0 : line.matches > 0 ? 3 : 1;
-            const std::tuple merit{
+            const std::tuple score{
                 2 * int(line.matches) + shape, shape > 0 && body.steady,
                 line.width > 1 ? delimiter != ' ' : delimiter == ',' && line.matches > 0};
-            if (merit > best_merit) {
-                best_merit = merit;
-                best = {delimiter, line.line, body.width,
-                        has_row_names(outlines, i, body, delimiter)};
+            if (score > best_score) {
+                best_score = score;
+                best = {delimiter, line.line, body.width, has_row_names(lines, i, body, delimiter)};
             }
         }
     }
-    if (!fault.empty() && std::get<0>(best_merit) < 2) {
+    if (!fault.empty() && std::get<0>(best_score) < 2) {
         throw InputError(fault);
     }
-    if (std::get<0>(best_merit) < 0) {
+    if (std::get<0>(best_score) < 0) {
         throw InputError(
             form.header_line != 0
                 ? fmt::format("{}: line {} is empty or absent; correct data.header_line",

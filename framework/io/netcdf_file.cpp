@@ -245,7 +245,7 @@ void NetcdfVariable::load(std::size_t index) {
     check(nc_get_vara_double(file_, id_, start.data(), count.data(), slab_.data()));
     if (time_) {
         with_clock_ = true;
-        with_clock_ = std::any_of(slab_.begin(), slab_.end(), [&](double raw) {
+        with_clock_ = std::ranges::any_of(slab_, [&](double raw) {
             const std::string stamp = decode(raw);
             return !stamp.empty() && !stamp.ends_with("T00:00:00Z");
         });
@@ -259,8 +259,7 @@ void NetcdfVariable::load(std::size_t index) {
 
 std::string NetcdfVariable::decode(double raw) const {
     const double stored = raw + (raw < 0 ? unsigned_wrap_ : 0);
-    if (std::isnan(raw) || std::count(fills_.begin(), fills_.end(), raw) > 0 || stored < least_ ||
-        stored > most_) {
+    if (std::isnan(raw) || contains(fills_, raw) || stored < least_ || stored > most_) {
         return "";
     }
     const double value = stored * scale_ + offset_;

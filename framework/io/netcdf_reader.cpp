@@ -14,7 +14,7 @@ namespace bnf::table {
 namespace {
 
 bool lies_along(const NetcdfVariable& variable, const NetcdfDimension& dimension) {
-    return std::count(variable.dimensions.begin(), variable.dimensions.end(), dimension) > 0;
+    return contains(variable.dimensions, dimension);
 }
 
 class NetcdfReader final : public TableReader {
@@ -108,7 +108,7 @@ private:
             if (const NetcdfVariable* variable = settings_.points ? find(name) : nullptr) {
                 std::copy_if(variable->dimensions.begin(), variable->dimensions.end(),
                              std::back_inserter(grid_), [&](const NetcdfDimension& dimension) {
-                                 return std::count(grid_.begin(), grid_.end(), dimension) == 0;
+                                 return !contains(grid_, dimension);
                              });
             }
         }
@@ -125,7 +125,7 @@ private:
                 return false;
             }
         }
-        if (std::count(header_.begin(), header_.end(), variable.name) == 0) {
+        if (!contains(header_, variable.name)) {
             variable.reused = variable.dimensions != grid_;
             header_.push_back(variable.name);
             sources_.push_back(std::move(source));
@@ -187,7 +187,7 @@ private:
         const auto absent = [&](const std::string& name) {
             return !find_column(header_, name, name_);
         };
-        if (settings_.sites.empty() && std::any_of(wanted.begin(), wanted.end(), absent)) {
+        if (settings_.sites.empty() && std::ranges::any_of(wanted, absent)) {
             return;  // the missing name is the better message
         }
         for (const NetcdfDimension& dimension : grid_) {
@@ -197,7 +197,7 @@ private:
                            ? name_key(name) == name_key(dimension.name)
                            : variable != target_ && lies_along(*variable, dimension);
             };
-            if (dimension.length > 1 && std::none_of(wanted.begin(), wanted.end(), uses)) {
+            if (dimension.length > 1 && std::ranges::none_of(wanted, uses)) {
                 throw InputError(
                     fmt::format("{}: '{}' also varies along {}; add that to data.space or "
                                 "data.exogenous, or keep one level of it in the file",

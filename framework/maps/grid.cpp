@@ -1,11 +1,12 @@
 #include "maps/grid.hpp"
 
+#include "table/text.hpp"
+
 #include <bnf/errors.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <numeric>
 
@@ -33,8 +34,8 @@ std::vector<std::uint32_t> marked_cells(const std::vector<bool>& marked) {
     return cells;
 }
 
-bool names_north(std::string name) {
-    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+bool names_north(std::string_view column) {
+    const std::string name = table::lowered(column);
     return name == "y" || name.starts_with("y_") || name.ends_with("_y") ||
            name.find("north") != std::string::npos;
 }

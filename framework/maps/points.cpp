@@ -9,7 +9,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -29,17 +28,15 @@ void check_time_count(double count) {
 /// When the year, quarter, month, week or day that a valid time names is over; nothing for a
 /// moment.
 std::optional<double> end_of_period(std::string_view text, const Encoding& encoding) {
-    namespace chrono = std::chrono;
     const auto stamp = table::parse_stamp(text);
     if (!encoding.learned().timeline.dated() || !stamp || stamp->has_clock) {
         return std::nullopt;
     }
     const auto [y, m, d] = stamp->fields;
-    const chrono::year_month_day next(
-        chrono::sys_days(chrono::year(y) / m / d + chrono::months(stamp->months)) +
-        chrono::days(stamp->days));
-    return encoding.parse_instant(fmt::format("{:04}-{:02}-{:02}", int(next.year()),
-                                              unsigned(next.month()), unsigned(next.day())));
+    const int month = 12 * y + m - 1 + stamp->months;
+    const double end =
+        table::seconds_of({month / 12, month % 12 + 1, d, stamp->days * table::seconds_per_day});
+    return encoding.learned().timeline.zone().moment(end).instant;
 }
 
 void append_range(std::vector<double>& instants, std::string_view range, std::size_t dots,

@@ -13,7 +13,7 @@ namespace bnf {
 void append_csv_cell(std::string& line, std::string_view text) {
     const bool formula = table::starts_like_formula(text) && !table::parse_plain_number(text);
     const auto special = [](char c) { return c == ',' || c == '"' || c == ';' || c < ' '; };
-    const bool quote = text.starts_with('#') || std::any_of(text.begin(), text.end(), [&](char c) {
+    const bool quote = text.starts_with('#') || std::ranges::any_of(text, [&](char c) {
                            return (c & 0x80) == 0 && special(c);
                        });
     if (!quote) {

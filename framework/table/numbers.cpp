@@ -16,32 +16,20 @@ namespace {
 constexpr std::size_t with_point = 0;
 constexpr std::size_t with_comma = 1;
 
-bool take_prefix(std::string_view& text, std::string_view prefix) {
-    const bool found = text.starts_with(prefix);
-    text.remove_prefix(found ? prefix.size() : 0);
-    return found;
-}
-
-std::string_view take_digits(std::string_view& text) {
-    const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
-    text.remove_prefix(digits.size());
-    return digits;
-}
-
 /// Moves the digits before the decimal mark to `plain`. Groups must be well formed: 1,234,567, or
 /// 12,34,567 as in India.
-bool take_whole_part(std::string_view& text, Decimal decimal, std::string& plain) {
-    const std::string_view first = take_digits(text);
+bool take_whole_part(Cursor& text, Decimal decimal, std::string& plain) {
+    const std::string_view first = text.take_while(is_digit);
     plain += first;
     const std::string_view other_mark = decimal == Decimal::point ? "," : ".";
     for (const std::string_view separator : std::initializer_list<std::string_view>{
              other_mark, " ", "'", "\u2019", "\u00A0", "\u202F", "\u2009"}) {
-        if (!text.starts_with(separator)) {
+        if (!text.rest.starts_with(separator)) {
             continue;
         }
         std::size_t last = 3;
-        while (take_prefix(text, separator)) {
-            const std::string_view group = take_digits(text);
+        while (text.take(separator)) {
+            const std::string_view group = text.take_while(is_digit);
             last = group.size();
             if (last != 3 && (last != 2 || separator != "," || first.size() > 2)) {
                 return false;
@@ -60,21 +48,21 @@ std::optional<Decimal> decimal_named(const std::string& word) {
     return word == "comma" ? Decimal::comma : Decimal::point;
 }
 
-std::string reading(const Witness& cell, Decimal decimal) {
+std::string reading(const Example& cell, Decimal decimal) {
     return to_plain_number(cell.text, decimal).value_or("");
 }
 
 /// For a column whose cells read both ways, in a file that gives no other sign.
-Decimal decimal_by_custom(const NumberSurvey& survey, char delimiter, const Settings& settings) {
+Decimal decimal_by_custom(const NumberProfile& profile, char delimiter, const Settings& settings) {
     // Spreadsheets that group thousands with points separate cells with semicolons or tabs.
-    const bool may_group = delimiter == ';' || (delimiter == '\t' && survey.integers);
-    if (!survey.open[with_comma] && !may_group) {
+    const bool may_group = delimiter == ';' || (delimiter == '\t' && profile.integers);
+    if (!profile.open[with_comma] && !may_group) {
         return Decimal::point;
     }
-    if (const auto habit = decimal_named(settings.habit.decimal)) {
-        return *habit;
+    if (const auto fallback = decimal_named(settings.fallback.decimal)) {
+        return *fallback;
     }
-    const Witness& cell = survey.open[survey.open[with_comma] ? with_comma : with_point];
+    const Example& cell = profile.open[profile.open[with_comma] ? with_comma : with_point];
     throw InputError(fmt::format("{}: {} could be {} or {}; {} for the first, or {} for the second",
                                  cell.place, shown(cell.text), reading(cell, Decimal::point),
                                  reading(cell, Decimal::comma), settings.advice("decimal", "point"),
@@ -95,23 +83,24 @@ std::optional<double> parse_plain_number(std::string_view text) {
     return value + 0.0;  // -0 becomes 0
 }
 
-std::optional<std::string> to_plain_number(std::string_view text, Decimal decimal) {
+std::optional<std::string> to_plain_number(std::string_view number, Decimal decimal) {
+    Cursor text{number};
     std::string plain;
-    if (take_prefix(text, "-") || take_prefix(text, "\u2212") || take_prefix(text, "\u2013")) {
+    if (text.take("-") || text.take("\u2212") || text.take("\u2013")) {
         plain = "-";
     } else {
-        take_prefix(text, "+");
+        text.take("+");
     }
     if (!take_whole_part(text, decimal, plain)) {
         return std::nullopt;
     }
-    if (take_prefix(text, decimal == Decimal::point ? "." : ",")) {
-        plain.append(".").append(take_digits(text));
+    if (text.take(decimal == Decimal::point ? "." : ",")) {
+        plain.append(".").append(text.take_while(is_digit));
     }
-    if (!text.empty() && text[0] != 'e' && text[0] != 'E') {
+    if (!text.rest.empty() && text.rest[0] != 'e' && text.rest[0] != 'E') {
         return std::nullopt;
     }
-    plain += text;
+    plain += text.rest;
     return parse_plain_number(plain) ? std::optional(std::move(plain)) : std::nullopt;
 }
 
@@ -140,23 +129,18 @@ MissingCodes::MissingCodes(const Settings& settings) : texts_(settings.missing) 
 }
 
 bool MissingCodes::has(std::string_view cell) const {
-    return is_missing_word(cell) || std::find(texts_.begin(), texts_.end(), cell) != texts_.end();
+    return is_missing_word(cell) || contains(texts_, cell);
 }
 
 bool MissingCodes::has(double value) const {
-    return std::find(values_.begin(), values_.end(), value) != values_.end();
+    return contains(values_, value);
 }
 
-void NumberSurvey::see(const Table& table, std::size_t column, const MissingCodes& missing,
-                       bool degrees) {
+void NumberProfile::see(const Table& table, std::size_t column, const MissingCodes& missing,
+                        bool degrees) {
     const Column& cells = table.columns[column];
     for (std::size_t code = 0; code < cells.entries(); ++code) {
         const std::string_view cell = cells.entry(code);
-        const auto testify = [&](Witness& witness) {
-            if (!witness) {
-                witness = {std::string(cell), table.place(cells.first_row(code), column)};
-            }
-        };
         if (missing.has(cell)) {
             continue;
         }
@@ -171,30 +155,29 @@ void NumberSurvey::see(const Table& table, std::size_t column, const MissingCode
         const auto by_comma = parse_number(cell, Decimal::comma);
         if (!by_point && !by_comma) {
             ++texts;
-            testify(text);
+            text.keep(table, column, code);
             continue;
         }
         ++numbers;
         unusual = unusual || !plain;
         if (!by_point || !by_comma) {
-            testify(only[by_point ? with_point : with_comma]);
+            only[by_point ? with_point : with_comma].keep(table, column, code);
         } else if (*by_point != *by_comma) {
-            testify(
-                (degrees
-                     ? only
-                     : open)[cell.find('.') == std::string_view::npos ? with_comma : with_point]);
+            const std::size_t mark =
+                cell.find('.') == std::string_view::npos ? with_comma : with_point;
+            (degrees ? only : open)[mark].keep(table, column, code);
         }
     }
 }
 
-std::vector<Decimal> settle_decimals(const std::vector<const NumberSurvey*>& surveys,
+std::vector<Decimal> settle_decimals(const std::vector<const NumberProfile*>& profiles,
                                      char delimiter, const Settings& settings) {
     const auto stated = decimal_named(settings.form.decimal);
     std::array<bool, 2> seen{};
-    for (const NumberSurvey* survey : surveys) {
-        const auto& [point, comma] = survey->only;
+    for (const NumberProfile* profile : profiles) {
+        const auto& [point, comma] = profile->only;
         if (stated && (*stated == Decimal::point ? comma : point)) {
-            const Witness& cell = *stated == Decimal::point ? comma : point;
+            const Example& cell = *stated == Decimal::point ? comma : point;
             throw InputError(fmt::format(
                 "{}: {} is not a number with a decimal {}; correct the cell or data.decimal",
                 cell.place, shown(cell.text), settings.form.decimal));
@@ -208,20 +191,20 @@ std::vector<Decimal> settle_decimals(const std::vector<const NumberSurvey*>& sur
         seen = {seen[with_point] || point, seen[with_comma] || comma};
     }
     std::vector<Decimal> decimals;
-    decimals.reserve(surveys.size());
-    for (const NumberSurvey* survey : surveys) {
+    decimals.reserve(profiles.size());
+    for (const NumberProfile* profile : profiles) {
         Decimal decimal = Decimal::point;
         if (stated) {
             decimal = *stated;
-        } else if (survey->only[with_point] || survey->only[with_comma]) {
-            decimal = survey->only[with_point] ? Decimal::point : Decimal::comma;
+        } else if (profile->only[with_point] || profile->only[with_comma]) {
+            decimal = profile->only[with_point] ? Decimal::point : Decimal::comma;
         } else if (seen[with_point] != seen[with_comma]) {
             decimal = seen[with_point] ? Decimal::point : Decimal::comma;
-        } else if (survey->open[with_point] || survey->open[with_comma]) {
-            decimal = decimal_by_custom(*survey, seen[with_comma] ? ';' : delimiter, settings);
+        } else if (profile->open[with_point] || profile->open[with_comma]) {
+            decimal = decimal_by_custom(*profile, seen[with_comma] ? ';' : delimiter, settings);
         }
         const bool point = decimal == Decimal::point;
-        if (const Witness& grouped = survey->open[point ? with_comma : with_point];
+        if (const Example& grouped = profile->open[point ? with_comma : with_point];
             grouped && !stated) {
             log::warn(fmt::format("{}: {} is read as {}; to confirm that, {}", grouped.place,
                                   shown(grouped.text), reading(grouped, decimal),

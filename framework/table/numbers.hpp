@@ -15,7 +15,7 @@ enum class Decimal { point, comma };
 std::optional<double> parse_plain_number(std::string_view text);
 
 /// Rewrites a number with this decimal mark, and perhaps thousands separators, as programs do.
-std::optional<std::string> to_plain_number(std::string_view text, Decimal decimal);
+std::optional<std::string> to_plain_number(std::string_view number, Decimal decimal);
 
 std::optional<double> parse_number(std::string_view text, Decimal decimal);
 
@@ -24,14 +24,6 @@ bool is_number(std::string_view text);
 
 /// The shortest plain text that reads back as `value`.
 std::string number_text(double value);
-
-/// A cell that proves something about its column.
-struct Witness {
-    std::string text;
-    std::string place;
-
-    explicit operator bool() const { return !text.empty(); }
-};
 
 /// The usual words for a missing value, and those of `data.missing`.
 class MissingCodes {
@@ -47,7 +39,7 @@ private:
 };
 
 /// What the cells of one column, seen block by block, say about how it is written.
-struct NumberSurvey {
+struct NumberProfile {
     /// In a column of degrees, no mark can separate thousands.
     void see(const Table& table, std::size_t column, const MissingCodes& missing, bool degrees);
 
@@ -55,17 +47,17 @@ struct NumberSurvey {
     std::size_t numbers = 0;
     std::size_t texts = 0;
     /// By Decimal: a cell that can be read only with that mark.
-    std::array<Witness, 2> only;
+    std::array<Example, 2> only;
     /// By Decimal: a cell that holds that mark once and reads both ways, as 1.234 and 1,234 do.
-    std::array<Witness, 2> open;
-    Witness text;
+    std::array<Example, 2> open;
+    Example text;
     bool integers = false;
     bool unusual = false;  ///< some number is not written as programs write it
 };
 
-/// The decimal mark of each of `surveys`, which are the numeric columns of one file. A column that
+/// The decimal mark of each of `profiles`, which are the numeric columns of one file. A column that
 /// does not show its own mark follows the others. Refuses what stays ambiguous.
-std::vector<Decimal> settle_decimals(const std::vector<const NumberSurvey*>& surveys,
+std::vector<Decimal> settle_decimals(const std::vector<const NumberProfile*>& profiles,
                                      char delimiter, const Settings& settings);
 
 /// Rewrites the numbers of a column as programs write them. Other cells stay as they are.

@@ -42,7 +42,7 @@ struct Settings {
     std::size_t size_limit = 0;  ///< bytes, unpacked
     Form form;
     /// What was stated for the main file. It settles only what this one leaves open.
-    Form habit;
+    Form fallback;
     /// It is not the main file, and its columns may go by other usual names.
     bool other_file = false;
     /// Points to predict at: the target and the site are optional, and no row is skipped.

@@ -45,6 +45,18 @@ std::uint32_t Column::intern(std::string_view text) {
     return code;
 }
 
+std::vector<std::uint32_t> Column::entries_in(std::span<const std::uint32_t> rows) const {
+    std::vector<bool> seen(entries());
+    std::vector<std::uint32_t> codes;
+    for (const std::uint32_t row : rows) {
+        if (!seen[code(row)]) {
+            seen[code(row)] = true;
+            codes.push_back(code(row));
+        }
+    }
+    return codes;
+}
+
 std::size_t Column::first_row(std::size_t code) const {
     const auto found = std::find(codes_.begin(), codes_.end(), code);
     return found == codes_.end() ? 0 : static_cast<std::size_t>(found - codes_.begin());
@@ -77,6 +89,18 @@ std::string Table::place(std::size_t row, std::size_t column) const {
     return place(row) + ", column " + shown(melted ? columns[*melted_site][row] : header[column]);
 }
 
+std::string Table::about(std::size_t column, std::size_t code) const {
+    const std::string_view cell = columns[column].entry(code);
+    return place(columns[column].first_row(code), column) + ": " +
+           (cell.empty() ? "an empty cell" : shown(cell));
+}
+
+void Example::keep(const Table& table, std::size_t column, std::size_t code) {
+    if (const Column& cells = table.columns[column]; text.empty()) {
+        *this = {std::string(cells.entry(code)), table.place(cells.first_row(code), column)};
+    }
+}
+
 void Table::append(const Table& other) {
     second_source = other.source;
     second_from = size();
@@ -90,11 +114,16 @@ void Table::append(const Table& other) {
     }
 }
 
+Table Table::blank() const {
+    Table other;
+    other.source = source;
+    other.delimiter = delimiter;
+    other.line_word = line_word;
+    return other;
+}
+
 Table Table::slice(std::size_t first, std::size_t count) const {
-    Table part;
-    part.source = source;
-    part.delimiter = delimiter;
-    part.line_word = line_word;
+    Table part = blank();
     part.melted_site = melted_site;
     part.melted_value = melted_value;
     const std::size_t end = first + std::min(count, size() - first);
@@ -134,10 +163,10 @@ std::optional<std::size_t> find_column(const std::vector<std::string>& header,
 
 std::optional<std::size_t> only_column(const std::vector<std::string>& header,
                                        bool (*passes)(std::string_view)) {
-    if (std::count_if(header.begin(), header.end(), passes) != 1) {
+    if (std::ranges::count_if(header, passes) != 1) {
         return std::nullopt;
     }
-    return std::find_if(header.begin(), header.end(), passes) - header.begin();
+    return std::ranges::find_if(header, passes) - header.begin();
 }
 
 }  // namespace bnf::table

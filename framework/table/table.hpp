@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,9 @@ public:
     std::size_t size() const { return codes_.size(); }
     std::uint32_t code(std::size_t row) const { return codes_[row]; }
     std::string_view operator[](std::size_t row) const { return entry(codes_[row]); }
+
+    /// The entries that some rows have, each once.
+    std::vector<std::uint32_t> entries_in(std::span<const std::uint32_t> rows) const;
 
     /// For messages: it searches.
     std::size_t first_row(std::size_t code) const;
@@ -58,9 +62,14 @@ struct Table {
     /// "wind.csv, line 12, column 'speed'"
     std::string place(std::size_t row, std::size_t column) const;
 
+    /// The same for an entry's first row, with its text: "wind.csv, line 12, column 'speed': 'x'"
+    std::string about(std::size_t column, std::size_t code) const;
+
     /// Adds the rows of a second file. Columns are matched by name; one that it lacks stays empty.
     void append(const Table& other);
 
+    /// A table from the same source, with no columns and no rows.
+    Table blank() const;
     Table slice(std::size_t first, std::size_t count) const;
 
     std::string source;
@@ -75,6 +84,16 @@ struct Table {
     std::size_t second_from = SIZE_MAX;
     /// For a table made from a wide one, the column of site codes, and the one of their values.
     std::optional<std::size_t> melted_site, melted_value;
+};
+
+/// The first cell that showed something about its column, kept for a message.
+struct Example {
+    std::string text;
+    std::string place;
+
+    /// Does nothing if there is one already.
+    void keep(const Table& table, std::size_t column, std::size_t code);
+    explicit operator bool() const { return !text.empty(); }
 };
 
 /// The column with this name: exactly, or else apart from case and spacing. Refuses a name that two

@@ -6,12 +6,6 @@
 namespace bnf::table {
 namespace {
 
-bool has_word(std::string_view name, std::initializer_list<std::string_view> wanted) {
-    const std::vector<std::string> words = words_of(name);
-    return std::any_of(words.begin(), words.end(),
-                       [&](const std::string& word) { return is_one_of(word, wanted); });
-}
-
 /// Lower case, without accents, and with plain spaces and ASCII for their wide forms. An accent may
 /// be part of its letter or follow it, as macOS writes it.
 std::string folded(std::string_view text) {
@@ -45,12 +39,25 @@ std::string folded(std::string_view text) {
 
 }  // namespace
 
+bool Cursor::take(std::string_view prefix) {
+    const bool found = rest.starts_with(prefix);
+    rest.remove_prefix(found ? prefix.size() : 0);
+    return found;
+}
+
+std::string_view Cursor::take_while(bool (*holds)(char)) {
+    const std::string_view part =
+        rest.substr(0, std::ranges::find_if_not(rest, holds) - rest.begin());
+    rest.remove_prefix(part.size());
+    return part;
+}
+
 bool all_digits(std::string_view text) {
-    return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+    return !text.empty() && std::ranges::all_of(text, is_digit);
 }
 
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
-    return std::find(words.begin(), words.end(), word) != words.end();
+    return contains(words, word);
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -139,6 +146,11 @@ std::vector<std::string> words_of(std::string_view name) {
     return words;
 }
 
+bool has_word(std::string_view name, std::initializer_list<std::string_view> wanted) {
+    const auto is_wanted = [&](const std::string& word) { return contains(wanted, word); };
+    return is_wanted(name_key(name)) || std::ranges::any_of(words_of(name), is_wanted);
+}
+
 bool names_latitude(std::string_view name) {
     return has_word(name, {"lat", "latitude", "latitud", "decimallatitude"});
 }
@@ -174,12 +186,16 @@ std::string shown(std::string_view text) {
     return "'" + part + (length < text.size() ? "...'" : "'");
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
+std::string with_commas(std::size_t count) {
     std::string text = std::to_string(count);
     for (std::size_t at = text.size(); at > 3; at -= 3) {
         text.insert(at - 3, ",");
     }
-    return text + " " + std::string(noun) + (count == 1 ? "" : "s");
+    return text;
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+    return with_commas(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
 }
 
 }  // namespace bnf::table

@@ -1,6 +1,7 @@
 // Small judgements on the text of cells and column names.
 #pragma once
 
+#include <algorithm>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -16,6 +17,19 @@ inline bool is_digit(char c) {
 inline bool is_letter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0;
 }
+
+template <class Range, class Item>
+bool contains(const Range& range, const Item& item) {
+    return std::find(range.begin(), range.end(), item) != range.end();
+}
+
+/// Reads text from left to right.
+struct Cursor {
+    std::string_view rest;
+
+    bool take(std::string_view prefix);
+    std::string_view take_while(bool (*holds)(char));
+};
 
 bool all_digits(std::string_view text);
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
@@ -35,6 +49,9 @@ std::string label_key(std::string_view label);
 /// The lower-case words of a name: `decimalLatitude (deg)` has decimal, latitude and deg.
 std::vector<std::string> words_of(std::string_view name);
 
+/// Whether a name, or one of its words, is among those wanted.
+bool has_word(std::string_view name, std::initializer_list<std::string_view> wanted);
+
 bool names_latitude(std::string_view name);
 bool names_longitude(std::string_view name);
 bool names_time(std::string_view name);
@@ -47,6 +64,9 @@ bool starts_like_formula(std::string_view text);
 
 /// In quotes for a message, cut short and without control characters.
 std::string shown(std::string_view text);
+
+/// "10,440".
+std::string with_commas(std::size_t count);
 
 /// "1 row", "10,440 rows".
 std::string counted(std::size_t count, std::string_view noun);

@@ -56,21 +56,11 @@ CfTime::CfTime(std::string_view units, std::string_view calendar)
     : year_days_(year_length(lowered(calendar))) {
     const std::string text = lowered(trimmed(units));
     const std::size_t since = std::min(text.find(" since "), text.size());
-    std::string_view word = trimmed(std::string_view(text).substr(0, since));
-    word.remove_suffix(word.size() > 1 && word.ends_with('s') ? 1 : 0);
-    for (const auto& [name, seconds] : {std::pair<std::string_view, double>{"second", 1},
-                                        {"minute", 60},
-                                        {"hour", 3600},
-                                        {"hr", 3600},
-                                        {"day", seconds_per_day},
-                                        {"week", 7 * seconds_per_day},
-                                        {"millisecond", 1e-3},
-                                        {"microsecond", 1e-6},
-                                        {"nanosecond", 1e-9}}) {
-        unit_ =
-            unit_ == 0 && !word.empty() && name.starts_with(word) && word != "m" ? seconds : unit_;
-    }
-    unit_months_ = word == "month" ? 1 : word == "year" ? 12 : 0;
+    const std::string_view word = trimmed(std::string_view(text).substr(0, since));
+    unit_ = seconds_in(word);
+    unit_months_ = is_one_of(word, {"month", "months"}) ? 1
+                   : is_one_of(word, {"year", "years"}) ? 12
+                                                        : 0;
 
     std::string_view rest =
         trimmed(std::string_view(text).substr(std::min(since + 7, text.size())));

@@ -23,29 +23,6 @@ int whole(std::string_view digits) {
     return value;
 }
 
-/// Reads lower-case text from left to right.
-struct Cursor {
-    std::string_view rest;
-
-    bool take(std::string_view prefix) {
-        const bool found = rest.starts_with(prefix);
-        rest.remove_prefix(found ? prefix.size() : 0);
-        return found;
-    }
-
-    std::string_view take_while(bool (*holds)(char)) {
-        const auto length = std::find_if_not(rest.begin(), rest.end(), holds) - rest.begin();
-        const std::string_view part = rest.substr(0, length);
-        rest.remove_prefix(part.size());
-        return part;
-    }
-
-    void skip_spaces() {
-        while (take(" ")) {
-        }
-    }
-};
-
 chrono::sys_days day_of(int year, int month, int day) {
     return chrono::year(year) / month / day;
 }
@@ -102,7 +79,7 @@ bool is_filler(std::string_view word) {
     constexpr std::array<std::string_view, 7> weekdays{
         "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"};
     return is_one_of(word, {"st", "nd", "rd", "th", "of", "de", "at", "年", "月", "日"}) ||
-           std::any_of(weekdays.begin(), weekdays.end(), [&](std::string_view day) {
+           std::ranges::any_of(weekdays, [&](std::string_view day) {
                return word.size() >= 3 && day.starts_with(word);
            });
 }
@@ -216,7 +193,7 @@ bool parse_clock(std::string_view text, Stamp& stamp) {
         fraction = parse_plain_number(fmt::format("0.{}", cursor.take_while(is_digit))).value_or(0);
     }
     int hour = whole(fields[0]);
-    cursor.skip_spaces();
+    cursor.take_while([](char c) { return c == ' '; });
     const bool morning = cursor.take("am") || cursor.take("a.m.");
     if (morning || cursor.take("pm") || cursor.take("p.m.")) {
         hour = hour < 1 || hour > 12 ? 99 : hour % 12 + (morning ? 0 : 12);
@@ -255,6 +232,24 @@ std::pair<std::size_t, std::size_t> split_at_clock(std::string_view text) {
 
 }  // namespace
 
+double seconds_in(std::string_view word) {
+    word.remove_suffix(word.size() > 1 && word.ends_with('s') ? 1 : 0);
+    for (const auto& [name, seconds] : {std::pair<std::string_view, double>{"second", 1},
+                                        {"minute", 60},
+                                        {"hour", 3600},
+                                        {"hr", 3600},
+                                        {"day", seconds_per_day},
+                                        {"week", 7 * seconds_per_day},
+                                        {"millisecond", 1e-3},
+                                        {"microsecond", 1e-6},
+                                        {"nanosecond", 1e-9}}) {
+        if (!word.empty() && name.starts_with(word) && word != "m") {
+            return seconds;
+        }
+    }
+    return 0;
+}
+
 int month_named(std::string_view word) {
     // English, German, French, Spanish, Italian, Portuguese and Dutch.
     constexpr std::array<std::string_view, 12> names{
@@ -274,10 +269,10 @@ int month_named(std::string_view word) {
     const auto has = [&](std::string_view list) {
         return list.find(start) != std::string_view::npos;
     };
-    if (word.size() < 3 || std::count_if(names.begin(), names.end(), has) != 1) {
+    if (word.size() < 3 || std::ranges::count_if(names, has) != 1) {
         return 0;
     }
-    return int(std::find_if(names.begin(), names.end(), has) - names.begin()) + 1;
+    return int(std::ranges::find_if(names, has) - names.begin()) + 1;
 }
 
 std::optional<int> parse_offset(std::string_view text) {
@@ -339,6 +334,10 @@ std::optional<double> Stamp::seconds(DateOrder order, int first_year) const {
         return std::nullopt;
     }
     return seconds_of({year, month, day, clock});
+}
+
+std::optional<double> Stamp::iso_seconds() const {
+    return open || short_year ? std::nullopt : seconds(DateOrder::ymd, 0);
 }
 
 CivilTime civil_time(double seconds) {

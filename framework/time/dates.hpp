@@ -28,6 +28,8 @@ struct Stamp {
     /// Seconds since 1970 on the stamp's own clock, or nothing if there is no such day. A year of
     /// two digits is the first such one from `first_year` on.
     std::optional<double> seconds(DateOrder order, int first_year) const;
+    /// Nothing unless the stamp can be read in one way only.
+    std::optional<double> iso_seconds() const;
 };
 
 /// Digits alone count as a date in the forms 2020, 202001, 20200131, and on to 20200131235959.
@@ -35,6 +37,9 @@ std::optional<Stamp> parse_stamp(std::string_view text);
 
 /// "+01:00", "-0530", "Z", "UTC+1": seconds ahead of UTC.
 std::optional<int> parse_offset(std::string_view text);
+
+/// The length of a unit from nanoseconds to weeks, by its lower-case name or the start of it; or 0.
+double seconds_in(std::string_view word);
 
 /// From 1 to 12 for a month's name or its short form, and otherwise 0.
 int month_named(std::string_view word);

@@ -46,10 +46,7 @@ struct InstantReader {
     bool warned = false;
 
     std::string about(std::string_view problem) const {
-        const Column& cells = table.columns[column];
-        return fmt::format("{}: {} {}", table.place(cells.first_row(code), column),
-                           cells.entry(code).empty() ? "an empty cell" : shown(cells.entry(code)),
-                           problem);
+        return fmt::format("{} {}", table.about(column, code), problem);
     }
 
     double from_local(double local, bool has_clock) {
@@ -135,18 +132,9 @@ std::optional<Epoch> parse_epoch(std::string_view text) {
     const std::size_t since = lower.find(" since ");
     const std::optional<Stamp> stamp =
         since == std::string::npos ? std::nullopt : parse_stamp(trimmed(lower.substr(since + 7)));
-    const auto start = stamp && !stamp->open && !stamp->short_year
-                           ? stamp->seconds(DateOrder::ymd, 0)
-                           : std::nullopt;
-    for (const auto& [name, unit] : {std::pair{"milliseconds", 1e-3},
-                                     {"seconds", 1.0},
-                                     {"minutes", 60.0},
-                                     {"hours", 3600.0},
-                                     {"days", seconds_per_day},
-                                     {"weeks", 7 * seconds_per_day}}) {
-        if (start && since >= 3 && std::string_view(name).starts_with(lower.substr(0, since))) {
-            return Epoch{unit, *start - stamp->offset.value_or(0), stamp->offset.has_value()};
-        }
+    const auto start = stamp ? stamp->iso_seconds() : std::nullopt;
+    if (const double unit = seconds_in(lower.substr(0, since)); start && unit > 0) {
+        return Epoch{unit, *start - stamp->offset.value_or(0), stamp->offset.has_value()};
     }
     throw InputError(
         fmt::format("data.time_format cannot be {}; it takes auto, number, date, unix, excel, "
@@ -155,16 +143,16 @@ std::optional<Epoch> parse_epoch(std::string_view text) {
                     shown(text)));
 }
 
-void TimeSurvey::see_stamp(const Stamp& stamp, FunctionRef<void(Witness&)> testify) {
+void TimeProfile::see_stamp(const Stamp& stamp, FunctionRef<void(Example&)> keep) {
     ++dates_;
     if (!stamp.offset) {
-        testify(unzoned_);
+        keep(unzoned_);
     }
     if (stamp.offset.value_or(0) != 0) {
-        testify(shifted_);
+        keep(shifted_);
     }
     if (stamp.short_year) {
-        testify(short_year_);
+        keep(short_year_);
     }
     if (!stamp.open) {
         return;
@@ -176,37 +164,33 @@ void TimeSurvey::see_stamp(const Stamp& stamp, FunctionRef<void(Witness&)> testi
     // A day that no order can read is a bad cell, and says nothing of the others.
     for (std::size_t order = 0; order < 3 && (readings[0] || readings[1] || readings[2]); ++order) {
         if (!readings.at(order)) {
-            testify(against_.at(order));
+            keep(against_.at(order));
         } else if (readings.at(order) != readings.at((order + 1) % 3)) {
-            testify(unlike_next_.at(order));
+            keep(unlike_next_.at(order));
         }
     }
 }
 
-void TimeSurvey::see(const Table& table, std::size_t column) {
+void TimeProfile::see(const Table& table, std::size_t column) {
     const Column& cells = table.columns[column];
     for (std::size_t code = 0; code < cells.entries(); ++code) {
         const std::string_view cell = cells.entry(code);
-        const auto testify = [&](Witness& witness) {
-            if (!witness) {
-                witness = {std::string(cell), table.place(cells.first_row(code), column)};
-            }
-        };
+        const auto keep = [&](Example& example) { example.keep(table, column, code); };
         if (is_number(cell)) {
             ++numbers_;
-            testify(number_);
+            keep(number_);
             if (cell.size() >= 4 && spells_date(cell)) {
                 ++(!all_digits(cell) ? dotted_ : cell.size() == 4 ? years_ : compact_);
             }
         } else if (const std::optional<Stamp> stamp = parse_stamp(cell)) {
-            see_stamp(*stamp, testify);
+            see_stamp(*stamp, keep);
         } else if (!is_missing_word(cell)) {
             ++dates_;
         }
     }
 }
 
-bool TimeSurvey::is_numeric(const Settings& settings, bool years) const {
+bool TimeProfile::is_numeric(const Settings& settings, bool years) const {
     if (settings.time_format == "number" || settings.time_format == "date") {
         return settings.time_format == "number";
     }
@@ -226,7 +210,7 @@ bool TimeSurvey::is_numeric(const Settings& settings, bool years) const {
     return !(10 * compact_ >= 9 * numbers_ || (years && years_ == numbers_));
 }
 
-DateOrder TimeSurvey::settle_order(const Settings& settings) const {
+DateOrder TimeProfile::settle_order(const Settings& settings) const {
     if (const auto stated = order_named(settings.form.date_order)) {
         return *stated;
     }
@@ -245,17 +229,17 @@ DateOrder TimeSurvey::settle_order(const Settings& settings) const {
     }
     for (const std::size_t order : possible) {
         const std::size_t next = (order + 1) % 3;
-        const Witness& cell = unlike_next_.at(order);
+        const Example& cell = unlike_next_.at(order);
         if (!cell || against_.at(next)) {
             continue;
         }
-        if (const auto habit = order_named(settings.habit.date_order);
-            habit && !against_.at(std::size_t(*habit))) {
+        if (const auto fallback = order_named(settings.fallback.date_order);
+            fallback && !against_.at(std::size_t(*fallback))) {
             log::warn(
                 fmt::format("{}: {} is read in the order {}, as in the training file; otherwise {}",
-                            cell.place, shown(cell.text), settings.habit.date_order,
+                            cell.place, shown(cell.text), settings.fallback.date_order,
                             settings.advice("date_order", "ORDER")));
-            return *habit;
+            return *fallback;
         }
         const auto choice = [&](std::size_t k) {
             const double seconds =
@@ -270,7 +254,7 @@ DateOrder TimeSurvey::settle_order(const Settings& settings) const {
     return DateOrder(possible[0]);
 }
 
-TimeFormat TimeSurvey::settle(const Settings& settings, bool years) const {
+TimeFormat TimeProfile::settle(const Settings& settings, bool years) const {
     TimeFormat format;
     format.numeric = is_numeric(settings, years);
     if (format.numeric) {

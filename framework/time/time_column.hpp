@@ -1,4 +1,4 @@
-// From a time column to instants. The whole column is surveyed first, so that no cell is read in
+// From a time column to instants. The whole column is profiled first, so that no cell is read in
 // a way that another contradicts.
 #pragma once
 
@@ -26,12 +26,12 @@ struct TimeFormat {
     /// Whether 2020 and 202001 are dates. Among whole dates, they are bad cells.
     bool partial_dates = false;
     /// A stamp with a UTC offset other than zero, and one with none.
-    Witness shifted, unzoned;
+    Example shifted, unzoned;
 
     bool dated() const { return !numeric || epoch; }
 };
 
-class TimeSurvey {
+class TimeProfile {
 public:
     void see(const Table& table, std::size_t column);
 
@@ -39,15 +39,15 @@ public:
     TimeFormat settle(const Settings& settings, bool years) const;
 
 private:
-    void see_stamp(const Stamp& stamp, FunctionRef<void(Witness&)> testify);
+    void see_stamp(const Stamp& stamp, FunctionRef<void(Example&)> keep);
     bool is_numeric(const Settings& settings, bool years) const;
     DateOrder settle_order(const Settings& settings) const;
 
     /// Counts of entries. The last three are among the numbers.
     std::size_t dates_ = 0, numbers_ = 0, years_ = 0, compact_ = 0, dotted_ = 0;
     /// By DateOrder: a date that rules the order out, and one that it reads unlike the next order.
-    std::array<Witness, 3> against_, unlike_next_;
-    Witness number_, short_year_, shifted_, unzoned_;
+    std::array<Example, 3> against_, unlike_next_;
+    Example number_, short_year_, shifted_, unzoned_;
 };
 
 /// The instant of each entry. A numeric column must have been made plain.

@@ -85,7 +85,7 @@ std::vector<TimePart> parts_named(const std::vector<std::string>& names) {
         std::optional<TimePart> part = time_part_named(name);
         part = part ? part
                     : part_in_order(parts.size(), parts.empty() ? TimePart::year : parts.back());
-        if (!part || std::count(parts.begin(), parts.end(), *part) > 0) {
+        if (!part || contains(parts, *part)) {
             throw InputError(fmt::format(
                 "cannot tell which part of the time the column {} holds; list data.time as year, "
                 "month, day, hour, minute, second, or as date, time",
@@ -122,11 +122,9 @@ Table join_time_parts(const Table& table, const std::vector<std::size_t>& column
         parts[0] = TimePart::date;
         parts[1] = parts.size() == 2 && !time_part_named(names[1]) ? TimePart::hour : parts[1];
     }
-    const auto has = [&](TimePart part) {
-        return std::count(parts.begin(), parts.end(), part) > 0;
-    };
-    const auto days_or_longer = std::count_if(parts.begin(), parts.end(),
-                                              [](TimePart part) { return part <= TimePart::day; });
+    const auto has = [&](TimePart part) { return contains(parts, part); };
+    const auto days_or_longer =
+        std::ranges::count_if(parts, [](TimePart part) { return part <= TimePart::day; });
     const int periods = int(has(TimePart::quarter)) + int(has(TimePart::month)) +
                         int(has(TimePart::week)) + int(has(TimePart::day_of_year));
     if ((has(TimePart::date) && days_or_longer > 1) || periods > 1 ||
@@ -136,8 +134,7 @@ Table join_time_parts(const Table& table, const std::vector<std::size_t>& column
             ": the parts of data.time overlap or leave a gap; list a date, or a year with "
             "one of quarter, month, week and doy, and then day, hour, minute, second");
     }
-    Table joined;
-    joined.source = table.source;
+    Table joined = table.blank();
     joined.second_source = table.second_source;
     joined.second_from = table.second_from;
     joined.lines = table.lines;

@@ -51,8 +51,8 @@ bool is_month_end(const CivilTime& time) {
 }
 
 bool all_whole(std::span<const double> times, double step) {
-    return std::all_of(times.begin(), times.end(),
-                       [&](double time) { return is_whole((time - times[0]) / step); });
+    return std::ranges::all_of(times,
+                               [&](double time) { return is_whole((time - times[0]) / step); });
 }
 
 /// In ascending order.
@@ -167,12 +167,12 @@ Timeline::Timeline(std::span<const double> instants, bool dated, std::optional<S
     step_ = step ? *step : infer_step(instants, local, dated);
     if (step_.months > 0) {
         whole_months_ = local.size() == 1 || months_between(local) > 0;
-        month_ends_ = std::all_of(local.begin(), local.end(),
-                                  [](double time) { return is_month_end(civil_time(time)); });
+        month_ends_ =
+            std::ranges::all_of(local, [](double time) { return is_month_end(civil_time(time)); });
     }
-    regular_ = std::all_of(instants.begin(), instants.end(),
-                           [&](double instant) { return is_whole(time_of(instant)); }) &&
-               (instants.size() == 1 || time_of(instants.back()) > 0);
+    regular_ =
+        std::ranges::all_of(instants, [&](double instant) { return is_whole(time_of(instant)); }) &&
+        (instants.size() == 1 || time_of(instants.back()) > 0);
 }
 
 Timeline Timeline::load(Reader& in) {

@@ -140,7 +140,7 @@ TEST_CASE("missing values are skipped and counted, and likely codes are pointed 
     check_says(gaps.said, {"line 3, column 'e'", "skipping 1 row"});
 }
 
-TEST_CASE("likely slips draw a warning, and their lookalikes do not") {
+TEST_CASE("likely mistakes draw a warning, and their lookalikes do not") {
     const auto said = [](const std::string& rows) {
         Reading reading("time: t, target: v, site: s");
         reading.train("t,s,v\n" + rows);
@@ -218,11 +218,11 @@ TEST_CASE("the chickenpox data as published gives the long file's frame") {
     CHECK(bool(written(wide.train_on(*published)) == expected));
 }
 
-TEST_CASE("points are surveyed to their end, and settle their own ambiguities") {
+TEST_CASE("points are profiled to their end, and settle their own ambiguities") {
     Reading reading(station_keys);
     reading.train(station_file);
     std::string many = "site;date;lat;lon\n";
-    for (int row = 0; row < 140'000; ++row) {  // more than one block of the survey
+    for (int row = 0; row < 140'000; ++row) {  // more than one block of the profile
         many += "q;01/02/2020;1,5;2\n";
     }
     PointReader reader(reading.folder.write("many.csv", many + "q;01/13/2020;1;2\n"), reading.data,

@@ -1,4 +1,4 @@
-#include "dataset/survey.hpp"
+#include "dataset/profile.hpp"
 
 #include "dataset/sites.hpp"
 #include "support/log.hpp"
@@ -73,8 +73,8 @@ struct ColumnFinder {
         const auto is_part = [](const std::string& name) {
             return time_part_named(name) && !names_time(name);
         };
-        if (settings.points && std::none_of(settings.time.begin(), settings.time.end(), present) &&
-            std::none_of(table.header.begin(), table.header.end(), is_part)) {
+        if (settings.points && std::ranges::none_of(settings.time, present) &&
+            std::ranges::none_of(table.header, is_part)) {
             if (const auto only = only_column(table.header, names_time)) {
                 return {*only};
             }
@@ -110,7 +110,7 @@ Roles::Roles(const Table& table, const Settings& settings) {
     }
 }
 
-void Survey::see(const Table& table, const Roles& roles, const Settings& settings) {
+void TableProfile::see(const Table& table, const Roles& roles, const Settings& settings) {
     delimiter_ = table.delimiter;
     if (roles.time.size() == 1) {
         time_.see(table, roles.time[0]);
@@ -126,15 +126,14 @@ void Survey::see(const Table& table, const Roles& roles, const Settings& setting
     }
 }
 
-bool Survey::is_categorical(const Roles& roles, std::size_t k, const Settings& settings,
-                            bool typed) const {
+bool TableProfile::is_categorical(const Roles& roles, std::size_t k, const Settings& settings,
+                                  bool typed) const {
     const std::string& name = settings.exogenous[k];
-    const bool stated =
-        std::count(settings.categorical.begin(), settings.categorical.end(), name) > 0;
+    const bool stated = contains(settings.categorical, name);
     if (stated || typed || roles.exogenous[k] == roles.site) {
         return stated || !typed;
     }
-    const NumberSurvey& column = columns_[roles.exogenous[k]];
+    const NumberProfile& column = columns_[roles.exogenous[k]];
     if (column.numbers > 0 && column.texts > column.numbers) {
         log::warn(
             fmt::format("{}: {} is not a number, so the column's numbers are read as categories "
@@ -145,7 +144,8 @@ bool Survey::is_categorical(const Roles& roles, std::size_t k, const Settings& s
     return column.texts > column.numbers;
 }
 
-Format Survey::settle(const Roles& roles, const Settings& settings, bool typed, bool years) const {
+Format TableProfile::settle(const Roles& roles, const Settings& settings, bool typed,
+                            bool years) const {
     Format format;
     format.time = time_.settle(settings, years);
 
@@ -161,23 +161,23 @@ Format Survey::settle(const Roles& roles, const Settings& settings, bool typed, 
     }
     labels.insert(labels.end(), roles.site ? 1 : 0, roles.site.value_or(0));
 
-    std::vector<const NumberSurvey*> surveys(numeric.size());
-    std::transform(numeric.begin(), numeric.end(), surveys.begin(),
+    std::vector<const NumberProfile*> profiles(numeric.size());
+    std::transform(numeric.begin(), numeric.end(), profiles.begin(),
                    [&](std::size_t c) { return &columns_[c]; });
-    const std::vector<Decimal> decimals = settle_decimals(surveys, delimiter_, settings);
-    const bool commas = std::count(decimals.begin(), decimals.end(), Decimal::comma) > 0;
+    const std::vector<Decimal> decimals = settle_decimals(profiles, delimiter_, settings);
+    const bool commas = contains(decimals, Decimal::comma);
 
     // Columns that are only echoed are rewritten too, so that an output has one decimal mark.
     format.rewrite.resize(columns_.size());
     for (std::size_t c = 0; c < columns_.size(); ++c) {
         const auto& [point, comma] = columns_[c].only;
         if (columns_[c].texts == 0 && !point && (commas || (comma && delimiter_ != ',')) &&
-            std::count(labels.begin(), labels.end(), c) == 0) {
+            !contains(labels, c)) {
             format.rewrite[c] = Decimal::comma;
         }
     }
     for (std::size_t k = 0; k < numeric.size(); ++k) {
-        const bool needed = decimals[k] == Decimal::comma || surveys[k]->unusual;
+        const bool needed = decimals[k] == Decimal::comma || profiles[k]->unusual;
         format.rewrite[numeric[k]] = needed ? std::optional(decimals[k]) : std::nullopt;
     }
     return format;

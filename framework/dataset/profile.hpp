@@ -1,4 +1,4 @@
-// Which column plays which part, and how each is written. A file is surveyed to its end before any
+// Which column plays which part, and how each is written. A file is profiled to its end before any
 // of it is read, whether it is held in memory or streamed.
 #pragma once
 
@@ -23,7 +23,7 @@ struct Format {
     std::vector<bool> categorical;
 };
 
-class Survey {
+class TableProfile {
 public:
     void see(const Table& table, const Roles& roles, const Settings& settings);
 
@@ -34,8 +34,8 @@ private:
     bool is_categorical(const Roles& roles, std::size_t k, const Settings& settings,
                         bool typed) const;
 
-    TimeSurvey time_;
-    std::vector<NumberSurvey> columns_;
+    TimeProfile time_;
+    std::vector<NumberProfile> columns_;
     char delimiter_ = ',';
 };
 
