@@ -7,9 +7,10 @@ find_package(benchmark REQUIRED)
 find_library(BNF_DNNL dnnl REQUIRED)
 find_package(hwy REQUIRED)
 
-add_executable(bnf_benchmarks model.cpp products.cpp tables.cpp)
+add_executable(bnf_benchmarks model.cpp products.cpp small_systems.cpp tables.cpp)
 target_link_libraries(bnf_benchmarks PRIVATE
-    bnf_field bnf_registry bnf_dataset bnf_peak benchmark::benchmark_main ${BNF_DNNL} OpenMP::OpenMP_CXX)
+    bnf_field bnf_registry bnf_dataset bnf_peak benchmark::benchmark_main ${BNF_DNNL} Eigen3::Eigen
+    OpenMP::OpenMP_CXX)
 set_target_properties(bnf_benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
 
 add_library(bnf_peak STATIC peak.cpp)

@@ -1,6 +1,6 @@
 bnf_stage(predictive
     SOURCES compose.cpp quadrature.cpp residual.cpp transform.cpp transformed.cpp
-    USES support
+    USES numerics support
     LIBRARIES Boost::headers)
 
 bnf_test(predictive SOURCES tests/residual_test.cpp tests/transform_test.cpp)

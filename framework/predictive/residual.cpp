@@ -6,6 +6,8 @@
 
 #include "predictive/residual.hpp"
 
+#include "numerics/calibration.hpp"
+
 #include <bnf/choices.hpp>
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/situations.hpp>
@@ -13,18 +15,8 @@
 namespace bnf {
 namespace {
 
+using numerics::centres_of;
 using Numbers = std::vector<double>;
-
-/// The mean, or the median of a model that has none.
-Numbers centres_of(const Predictive& predictive) {
-    Numbers centres(predictive.size());
-    Numbers unused(predictive.size());
-    if (!predictive.moments(centres, unused) ||
-        !std::ranges::all_of(centres, [](double x) { return std::isfinite(x); })) {
-        predictive.quantiles(std::array{0.5}, view(centres, centres.size(), 1));
-    }
-    return centres;
-}
 
 /// offset + factor x another distribution.
 class Rescaled final : public Predictive {
@@ -117,6 +109,8 @@ public:
                        ? 0.1
                        : options_["residual_holdout"].number()) {}
 
+    void* extension(std::string_view id) override { return model_->extension(id); }
+
     ModelTraits traits() const override { return {.draws = residual_->traits().draws}; }
 
     double work(const Rows& training) const override {
@@ -207,15 +201,8 @@ private:
     Numbers needed_factors(const Rows& rows) const {
         Numbers needed(rows.size());
         for_each_tile(rows, [&](std::size_t first, const Rows& tile) {
-            const auto predictive = combine(tile);
-            const Numbers middle = centres_of(*predictive);
-            Numbers ends(2 * tile.size());
-            predictive->quantiles(std::array{0.025, 0.975}, view(ends, tile.size(), 2));
-            for (std::size_t r = 0; r < tile.size(); ++r) {
-                const double error = rows.target[first + r] - middle[r];
-                const double room = std::abs(ends[2 * r + (error > 0 ? 1 : 0)] - middle[r]);
-                needed[first + r] = room > 0 ? std::abs(error) / room : 1;
-            }
+            numerics::needed_widening(*combine(tile), rows.target.subspan(first, tile.size()),
+                                      {needed.data() + first, tile.size()});
         });
         return needed;
     }
@@ -228,9 +215,10 @@ private:
             plain.erase(key);
         }
         Value settings = options_;
-        WithResidual trial(host_.make<Model>(plain), settings.set("residual_holdout", 0), host_);
+        WithResidual second_fit(host_.make<Model>(plain), settings.set("residual_holdout", 0),
+                                host_);
         PartFitting part(fitting, 0.5, 1, false);
-        trial.fit(select(training, blocks.kept).rows(), part);
+        second_fit.fit(select(training, blocks.kept).rows(), part);
 
         Value report = Value::map();
         std::array<Numbers, all_situations.size()> needed;
@@ -241,7 +229,8 @@ private:
             const HeldOutBlocks::Sample sample = blocks.sample(situation, 5000);
             try {
                 if (!sample.rows.empty()) {
-                    needed[situation] = trial.needed_factors(select(training, sample.rows).rows());
+                    needed[situation] =
+                        second_fit.needed_factors(select(training, sample.rows).rows());
                     groups[situation] = sample.blocks;
                 }
             } catch (const std::runtime_error& error) {

@@ -181,6 +181,8 @@ public:
     TransformedModel(std::unique_ptr<Model> model, Value options)
         : model_(std::move(model)), options_(std::move(options)) {}
 
+    void* extension(std::string_view id) override { return model_->extension(id); }
+
     ModelTraits traits() const override {
         ModelTraits inner = model_->traits();
         inner.uses_exposure = false;

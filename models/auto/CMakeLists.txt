@@ -1,6 +1,6 @@
-add_library(bnf_recipe STATIC candidates.cpp counted.cpp pool.cpp selection.cpp stacking.cpp)
+add_library(bnf_recipe STATIC candidates.cpp counted.cpp selection.cpp stacking.cpp)
 target_include_directories(bnf_recipe PUBLIC ..)
-target_link_libraries(bnf_recipe PUBLIC bnf::sdk PRIVATE Boost::headers)
+target_link_libraries(bnf_recipe PUBLIC bnf_numerics PRIVATE Boost::headers)
 set_target_properties(bnf_recipe PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 

@@ -2,8 +2,8 @@
 // training rows, and mixed separately for gaps, new sites and the future. docs/default-recipe.md
 // has the method.
 
-#include "auto/pool.hpp"
 #include "auto/selection.hpp"
+#include "numerics/mixture.hpp"
 
 #include <bnf/choices.hpp>
 
@@ -50,7 +50,7 @@ public:
 
     Auto(const Value& options, Host& host)
         : host_(host),
-          freedom_{.transforms = options["try_transforms"].flag(),
+          options_{.transforms = options["try_transforms"].flag(),
                    .field = options["try_field"].flag(),
                    .holdout = options["holdout"].number(),
                    .effort = {options["neighbours"].count(), options["trials"].count()}} {}
@@ -58,13 +58,13 @@ public:
     ModelTraits traits() const override { return {.uses_exposure = true, .draws = true}; }
 
     double work(const Rows& training) const override {
-        std::vector<Candidate> candidates = kriging_candidates(training, freedom_.transforms);
-        if (freedom_.field) {
+        std::vector<Candidate> candidates = kriging_candidates(training, options_.transforms);
+        if (options_.field) {
             candidates.push_back(field_candidate(training, candidates.front()));
         }
         double sum = 0;
         for (const Candidate& candidate : candidates) {
-            sum += 1.5 * candidate.make(host_, freedom_.effort)->work(training);
+            sum += 1.5 * candidate.make(host_, options_.effort)->work(training);
         }
         return sum;
     }
@@ -72,49 +72,49 @@ public:
     void fit(const Rows& training, Fitting& fitting) override {
         constexpr double choosing = 0.5;
         situations_ = Situations(training);
-        const std::vector<Ingredient> chosen =
-            choose_ingredients(training, freedom_, host_, fitting, choosing);
-        const auto total = [](const Ingredient& x) {
+        const std::vector<Component> chosen =
+            choose_components(training, options_, host_, fitting, choosing);
+        const auto total = [](const Component& x) {
             return x.weights[0] + x.weights[1] + x.weights[2];
         };
-        const Ingredient* main = &*std::ranges::max_element(chosen, {}, total);
+        const Component* main = &*std::ranges::max_element(chosen, {}, total);
         const double each = (1 - choosing) / static_cast<double>(chosen.size());
         double done = choosing;
         std::string failures;
-        for (const Ingredient& ingredient : chosen) {
+        for (const Component& component : chosen) {
             // One account of the covariance is enough.
-            PartFitting part(fitting, done, done + each, &ingredient == main);
+            PartFitting part(fitting, done, done + each, &component == main);
             done = std::min(done + each, 1.0);
             const auto refit = [&] {
-                auto model = ingredient.candidate.make(host_, freedom_.effort);
+                auto model = component.candidate.make(host_, options_.effort);
                 model->fit(training, part);
                 models_.push_back(std::move(model));
-                ingredients_.push_back(ingredient);
+                components_.push_back(component);
             };
             if (const auto why = failure_of(refit)) {
-                failures.append("; ").append(ingredient.candidate.name()).append(": ").append(*why);
-                fitting.chose("dropped " + ingredient.candidate.name(), *why);
+                failures.append("; ").append(component.candidate.name()).append(": ").append(*why);
+                fitting.chose("dropped " + component.candidate.name(), *why);
             }
         }
         if (models_.empty()) {
             throw FitError("no model could be fitted" + failures);
         }
-        normalise(ingredients_);
+        normalise(components_);
         report(fitting);
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
-        std::vector<Pool::Part> parts;
+        std::vector<numerics::Mixture::Part> parts;
         for (std::size_t k = 0; k < models_.size(); ++k) {
             Numbers weights(rows.size());
             for (std::size_t r = 0; r < rows.size(); ++r) {
-                weights[r] = ingredients_[k].weights[situations_.of(rows, r)];
+                weights[r] = components_[k].weights[situations_.of(rows, r)];
             }
             if (rows.size() == 0 || std::ranges::max(weights) > 0) {
                 parts.push_back({models_[k]->predict(rows), std::move(weights)});
             }
         }
-        return std::make_unique<Pool>(std::move(parts));
+        return std::make_unique<numerics::Mixture>(std::move(parts));
     }
 
     /// Each draw takes one model for all the rows of a situation. The models' shares of the draws
@@ -162,7 +162,7 @@ public:
         situations_.save(out);
         out.put(models_.size());
         for (std::size_t k = 0; k < models_.size(); ++k) {
-            const auto& [candidate, weights] = ingredients_[k];
+            const auto& [candidate, weights] = components_[k];
             candidate.save(out);
             out.put(weights[0], weights[1], weights[2]);
             models_[k]->save(out);
@@ -175,10 +175,10 @@ public:
         std::size_t count = 0;
         in.get(count);
         while (models_.size() < count) {
-            auto& [candidate, weights] = ingredients_.emplace_back();
+            auto& [candidate, weights] = components_.emplace_back();
             candidate.load(in);
             in.get(weights[0], weights[1], weights[2]);
-            models_.push_back(candidate.make(host_, freedom_.effort));
+            models_.push_back(candidate.make(host_, options_.effort));
             models_.back()->load(in);
         }
         for (const Situation situation : all_situations) {
@@ -191,7 +191,7 @@ private:
     std::size_t model_at(double u, Situation situation) const {
         std::size_t last = models_.size();
         for (std::size_t k = 0; k < models_.size() && u >= 0; ++k) {
-            const double weight = ingredients_[k].weights[situation];
+            const double weight = components_[k].weights[situation];
             last = weight > 0 ? k : last;
             u -= weight;
         }
@@ -201,13 +201,13 @@ private:
     void report(Fitting& fitting) const {
         constexpr std::array targets{"continuous", "counts (negative binomial)",
                                      "binary (Bernoulli)"};
-        const Target target = ingredients_[0].candidate.target;
+        const Target target = components_[0].candidate.target;
         fitting.chose("target", targets[static_cast<std::size_t>(target)]);
         Value widened = Value::map();
         for (const Situation situation : all_situations) {
             Value mix = Value::map();
             double spread = 0;
-            for (const auto& [candidate, weights] : ingredients_) {
+            for (const auto& [candidate, weights] : components_) {
                 if (weights[situation] > 0) {
                     mix.set(candidate.name(), rounded(weights[situation], 2));
                     spread += weights[situation] * candidate.spread[situation];
@@ -222,9 +222,9 @@ private:
     }
 
     Host& host_;
-    Freedom freedom_;
+    SelectionOptions options_;
     Situations situations_;
-    std::vector<Ingredient> ingredients_;
+    std::vector<Component> components_;
     std::vector<std::unique_ptr<Model>> models_;
 };
 

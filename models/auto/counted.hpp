@@ -12,6 +12,7 @@ public:
     Counted(std::unique_ptr<Model> rates, Target target, const BySituation& spread)
         : rates_(std::move(rates)), binary_(target == Target::binary), spread_(spread) {}
 
+    void* extension(std::string_view id) override { return rates_->extension(id); }
     ModelTraits traits() const override { return {.uses_exposure = true, .draws = true}; }
     double work(const Rows& training) const override;
     void fit(const Rows& training, Fitting& fitting) override;

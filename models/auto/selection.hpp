@@ -7,13 +7,13 @@
 
 namespace bnf::recipe {
 
-struct Ingredient {
+struct Component {
     Candidate candidate;
-    /// Over the ingredients, they add up to 1 in each situation.
+    /// Over the components, they add up to 1 in each situation.
     BySituation weights{1, 1, 1};
 };
 
-struct Freedom {
+struct SelectionOptions {
     bool transforms = true;
     bool field = true;
     double holdout = 0;
@@ -21,13 +21,13 @@ struct Freedom {
 };
 
 /// Reports the scores and whatever was skipped. Its progress runs up to `share`.
-std::vector<Ingredient> choose_ingredients(const Rows& training, const Freedom& freedom, Host& host,
-                                           Fitting& fitting, double share);
+std::vector<Component> choose_components(const Rows& training, const SelectionOptions& options,
+                                         Host& host, Fitting& fitting, double share);
 
 /// Runs `task`, and if it fails returns why.
 std::optional<std::string> failure_of(FunctionRef<void()> task);
 
 /// Scales each situation's weights to add up to 1; equally, if all are zero.
-void normalise(std::vector<Ingredient>& ingredients);
+void normalise(std::vector<Component>& components);
 
 }  // namespace bnf::recipe

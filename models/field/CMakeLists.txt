@@ -4,7 +4,7 @@ add_library(bnf_field STATIC
     advice.cpp architecture.cpp calibration.cpp features.cpp mixture.cpp network.cpp
     objective.cpp packed_weights.cpp time_runs.cpp training.cpp weights.cpp)
 target_include_directories(bnf_field PUBLIC ..)
-target_link_libraries(bnf_field PUBLIC bnf_kernels Boost::headers)
+target_link_libraries(bnf_field PUBLIC bnf_kernels bnf_numerics Boost::headers)
 bnf_builtin_plugin(field SOURCES field.cpp LIBRARIES bnf_field)
 
 bnf_test(field

@@ -1,5 +1,7 @@
 #include "field/calibration.hpp"
 
+#include "numerics/minimise.hpp"
+
 #include <algorithm>
 #include <numeric>
 
@@ -20,10 +22,10 @@ std::vector<double> mean_field(const Outputs& outputs) {
     return mean;
 }
 
-/// Adds the derivatives of a trial's log score by each shift, and last by the log of the stretch.
-void add_score_slopes(const Architecture& net, const Trial& trial, const Calibration& calibration,
-                      std::vector<double>& slopes) {
-    Outputs outputs = trial.outputs;
+/// A group's log score. Adds its derivatives by each shift, and last by the log of the stretch.
+double log_score(const Architecture& net, const HeldOut& held, const Calibration& calibration,
+                 std::vector<double>& slopes) {
+    Outputs outputs = held.outputs;
     calibration.apply(outputs);
     const std::size_t n = outputs.rows;
     const std::size_t globals = calibration.shifts.size();
@@ -34,12 +36,13 @@ void add_score_slopes(const Architecture& net, const Trial& trial, const Calibra
                                               std::vector<double>(n * outputs.outputs));
     std::vector<std::vector<double>> by_globals(outputs.draws(), std::vector<double>(n * globals));
     for (std::size_t k = 0; k < outputs.draws(); ++k) {
-        net.likelihood->gradient(outputs.given(k), trial.y, log_density[k],
+        net.likelihood->gradient(outputs.given(k), held.y, log_density[k],
                                  view(by_field[k], n, outputs.outputs),
                                  view(by_globals[k], n, globals));
     }
 
     // The mixture's derivative is its components', weighted by their shares of the density.
+    double score = 0;
     std::vector<double> shares(outputs.draws());
     for (std::size_t r = 0; r < n; ++r) {
         double largest = log_density[0][r];
@@ -50,6 +53,7 @@ void add_score_slopes(const Architecture& net, const Trial& trial, const Calibra
             shares[k] = std::exp(log_density[k][r] - largest);
         }
         const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+        score += std::isfinite(largest) ? largest + std::log(total) : 0;
         for (std::size_t k = 0; k < shares.size(); ++k) {
             if (const double share = shares[k] / total; share > 0) {
                 for (std::size_t p = 0; p < globals; ++p) {
@@ -60,6 +64,7 @@ void add_score_slopes(const Architecture& net, const Trial& trial, const Calibra
             }
         }
     }
+    return score;
 }
 
 }  // namespace
@@ -126,31 +131,30 @@ void Calibration::apply(Outputs& outputs) const {
     }
 }
 
-// Resilient propagation: it uses only the sign of each slope, so needs no step size from the
-// likelihood. A unit normal prior on each unknown keeps a few rows from moving it far.
-Calibration calibrate(const Architecture& net, std::span<const Trial> trials) {
-    const std::size_t globals = net.traits.parameters.size();
-    Calibration calibration{.shifts = std::vector<double>(globals)};
-    std::vector<double> point(globals + 1);
-    std::vector<double> steps(point.size(), 0.2);
-    std::vector<double> previous(point.size());
-    for (int iteration = 0; iteration < 40; ++iteration) {
+// A unit normal prior on each unknown keeps a few rows from moving it far. A search that stops
+// early still returns its best point, which is no worse than no calibration.
+Calibration calibrate(const Architecture& net, std::span<const HeldOut> groups) {
+    std::vector<numerics::Bounded> box(net.traits.parameters.size(), {0, -20, 20});
+    box.push_back({0, std::log(least_stretch), std::log(most_stretch)});
+    const auto at = [](const std::vector<double>& point) {
+        return Calibration{std::exp(point.back()), {point.begin(), point.end() - 1}};
+    };
+    const auto loss = [&](const std::vector<double>& point, std::vector<double>& gradient) {
         std::vector<double> slopes(point.size());
-        for (const Trial& trial : trials) {
-            add_score_slopes(net, trial, calibration, slopes);
+        double value = 0;
+        double rows = 1;
+        for (const HeldOut& held : groups) {
+            value -= log_score(net, held, at(point), slopes);
+            rows += static_cast<double>(held.y.size());
         }
         for (std::size_t i = 0; i < point.size(); ++i) {
-            const double slope = slopes[i] - point[i];
-            if ((i == globals || net.traits.parameters[i].sets_spread) && std::abs(slope) > 0) {
-                steps[i] = std::min(steps[i] * (slope * previous[i] < 0 ? 0.5 : 1.2), 1.0);
-                point[i] += std::copysign(steps[i], slope);
-                previous[i] = slope * previous[i] < 0 ? 0 : slope;
-            }
+            const bool free = i + 1 == point.size() || net.traits.parameters[i].sets_spread;
+            gradient[i] = free ? (point[i] - slopes[i]) / rows : 0;
+            value += point[i] * point[i] / 2;
         }
-        point.back() = std::clamp(point.back(), std::log(least_stretch), std::log(most_stretch));
-        calibration = {std::exp(point.back()), {point.begin(), point.end() - 1}};
-    }
-    return calibration;
+        return value / rows;
+    };
+    return at(numerics::minimise(loss, box, 40, [](std::size_t, double) {}).at);
 }
 
 }  // namespace bnf::field

@@ -28,12 +28,12 @@ struct Calibration {
 };
 
 /// A group's outputs at its rows set aside.
-struct Trial {
+struct HeldOut {
     Outputs outputs;
     std::vector<double> y;
 };
 
-/// Maximises the log density of the whole mixture over the trials' rows.
-Calibration calibrate(const Architecture& net, std::span<const Trial> trials);
+/// Maximises the log density of the whole mixture over the held-out rows.
+Calibration calibrate(const Architecture& net, std::span<const HeldOut> groups);
 
 }  // namespace bnf::field

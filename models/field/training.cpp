@@ -141,8 +141,8 @@ void require_memory(const Architecture& net, const Plan& plan, const Rows& rows,
 }
 
 Calibration calibrate_on_rows_aside(const Job& job, const std::vector<MemberResult>& members) {
-    std::vector<Trial> trials(job.groups.size());
-    job.host.parallel_for(trials.size(), [&](std::size_t g) {
+    std::vector<HeldOut> groups(job.groups.size());
+    job.host.parallel_for(groups.size(), [&](std::size_t g) {
         std::vector<Floats> draws;
         for (std::size_t m = g; m < members.size(); m += job.groups.size()) {
             for (const std::vector<float>& draw : members[m].draws) {
@@ -157,9 +157,9 @@ Calibration calibrate_on_rows_aside(const Job& job, const std::vector<MemberResu
             used[i] = aside[i * aside.size() / used.size()];
         }
         const Frame frame = select(job.table.rows(), used);
-        trials[g] = {evaluate(job.net, draws, frame.rows()), frame.target};
+        groups[g] = {evaluate(job.net, draws, frame.rows()), frame.target};
     });
-    return calibrate(job.net, trials);
+    return calibrate(job.net, groups);
 }
 
 }  // namespace

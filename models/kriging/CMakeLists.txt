@@ -1,9 +1,9 @@
 add_library(bnf_kriging STATIC
-    blend.cpp calibration.cpp covariance.cpp cycles.cpp dense.cpp drift.cpp estimation.cpp
+    blend.cpp covariance.cpp cycles.cpp drift.cpp estimation.cpp
     local_covariance.cpp network.cpp points.cpp predictor.cpp process.cpp simulation.cpp
-    site_effects.cpp tree.cpp trend.cpp)
+    site_effects.cpp trend.cpp)
 target_include_directories(bnf_kriging PUBLIC ..)
-target_link_libraries(bnf_kriging PUBLIC bnf::sdk)
+target_link_libraries(bnf_kriging PUBLIC bnf_numerics)
 set_target_properties(bnf_kriging PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 

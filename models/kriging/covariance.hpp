@@ -9,8 +9,8 @@
 // s^2, with one s for space and one for time. Distance is measured after a stretch and a shear.
 #pragma once
 
-#include "kriging/dense.hpp"
 #include "kriging/network.hpp"
+#include "numerics/small_systems.hpp"
 
 namespace bnf::kriging {
 

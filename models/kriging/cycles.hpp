@@ -1,7 +1,7 @@
 // Finds the seasonal cycles of a series.
 #pragma once
 
-#include "kriging/dense.hpp"
+#include "kriging/points.hpp"
 
 #include <bnf/rows.hpp>
 

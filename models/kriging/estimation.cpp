@@ -61,25 +61,25 @@ struct Fit {
 
 class CompositeLikelihood {
 public:
-    CompositeLikelihood(const Process& process, const std::vector<Trial>& trials,
+    CompositeLikelihood(const Process& process, const std::vector<MaskedPoint>& masked,
                         std::size_t neighbours, const Prior& prior, const Host& host)
-        : process_(process), trials_(trials), prior_(prior), host_(host), chosen_(trials.size()) {
-        host.parallel_for(trials.size(), [&](std::size_t t) {
+        : process_(process), masked_(masked), prior_(prior), host_(host), chosen_(masked.size()) {
+        host.parallel_for(masked.size(), [&](std::size_t t) {
             const Network& network = process.network;
-            chosen_[t] = network.neighbours(network[trials[t].target], neighbours, trials[t].mask);
+            chosen_[t] = network.neighbours(network[masked[t].target], neighbours, masked[t].mask);
         });
-        // Trials that share a target, in a small data set, are not independent evidence.
+        // Masks that share a target, in a small data set, are not independent evidence.
         weight_ = std::min(
-            1.0, static_cast<double>(process.network.size()) / static_cast<double>(trials.size()));
+            1.0, static_cast<double>(process.network.size()) / static_cast<double>(masked.size()));
     }
 
     Fit operator()(const Parameters& parameters) const {
         constexpr std::size_t piece = 64;
         const Covariance covariance(parameters);
-        std::vector<Fit> parts((trials_.size() + piece - 1) / piece);
+        std::vector<Fit> parts((masked_.size() + piece - 1) / piece);
         host_.parallel_for(parts.size(), [&](std::size_t p) {
-            for (std::size_t t = p * piece; t < std::min((p + 1) * piece, trials_.size()); ++t) {
-                add_trial(covariance, t, parts[p]);
+            for (std::size_t t = p * piece; t < std::min((p + 1) * piece, masked_.size()); ++t) {
+                add_point(covariance, t, parts[p]);
             }
         });
         Fit total;
@@ -102,9 +102,9 @@ public:
 private:
     /// With kriging weights w, a = (-w, 1) gives the error e = a'z and its variance v = a'Ca. With
     /// b = (inverse(C) z of the neighbours, 0), dv = a' dC a and de = -a' dC b.
-    void add_trial(const Covariance& covariance, std::size_t t, Fit& fit) const {
+    void add_point(const Covariance& covariance, std::size_t t, Fit& fit) const {
         const Indices& chosen = chosen_[t];
-        const Index target = trials_[t].target;
+        const Index target = masked_[t].target;
         const std::size_t count = chosen.size();
         const std::vector<Point> points = process_.gather(chosen, process_.network[target]);
         const Square lower = process_.factor(covariance, chosen, points);
@@ -126,10 +126,10 @@ private:
         covariance.differentiate(points, a, b, by_variance, against_error);
 
         // Student's t in place of the normal, so that a few wild values do not set the parameters.
-        constexpr double freedom = 12;
+        constexpr double degrees = 12;
         const double squared = square(error) / variance;
-        const double trust = (freedom + 1) / (freedom - 2 + squared);
-        fit.loss += (std::log(variance) + (freedom + 1) * std::log1p(squared / (freedom - 2))) / 2;
+        const double trust = (degrees + 1) / (degrees - 2 + squared);
+        fit.loss += (std::log(variance) + (degrees + 1) * std::log1p(squared / (degrees - 2))) / 2;
         for (std::size_t p = 0; p < at::end; ++p) {
             fit.gradient[p] +=
                 (by_variance[p] * (1 - trust * squared) / 2 - trust * error * against_error[p]) /
@@ -140,7 +140,7 @@ private:
     }
 
     const Process& process_;
-    const std::vector<Trial>& trials_;
+    const std::vector<MaskedPoint>& masked_;
     const Prior& prior_;
     const Host& host_;
     std::vector<Indices> chosen_;
@@ -176,8 +176,8 @@ Parameters maximise(const CompositeLikelihood& likelihood, Parameters parameters
         for (std::size_t p = 0; p < at::end; ++p) {
             next[p] -= step[p];
         }
-        if (Fit trial = likelihood(next); trial.loss < fit.loss) {
-            fit = std::move(trial);
+        if (Fit moved = likelihood(next); moved.loss < fit.loss) {
+            fit = std::move(moved);
             parameters = next;
             damping = std::max(damping / 4, 0.05);
         } else {
@@ -189,77 +189,78 @@ Parameters maximise(const CompositeLikelihood& likelihood, Parameters parameters
 
 }  // namespace
 
-std::vector<Trial> make_trials(const Network& network, Situation situation, std::size_t count,
-                               Random random) {
+std::vector<MaskedPoint> mask_points(const Network& network, Situation situation, std::size_t count,
+                                     Random random) {
     const auto [near, far, step, span] = network.spacing();
     const std::vector<double>& times = network.times();
     const bool possible = situation == at_new_site ? network.sites().size() > 1
                           : situation == at_gap    ? network.size() > network.sites().size()
                                                    : times.size() > 1;
-    std::vector<Trial> trials;
+    std::vector<MaskedPoint> masked;
     const std::size_t wanted = possible ? std::min(count, network.size()) : 0;
     for (std::size_t t = 0; t < wanted; ++t) {
         // One from each of equal stretches of the points, so that none comes twice.
         const std::size_t first = t * network.size() / wanted;
         const std::size_t last = (t + 1) * network.size() / wanted;
-        Trial trial{.target = static_cast<Index>(first + random.below(last - first)), .mask = {}};
-        const double time = network[trial.target].time;
+        MaskedPoint point{.target = static_cast<Index>(first + random.below(last - first)),
+                          .mask = {}};
+        const double time = network[point.target].time;
         const double reach = log_uniform(step / 2, span / 5, random);
         if (situation == at_new_site) {
-            trial.mask = Mask::whole_site();
+            point.mask = Mask::whole_site();
         } else if (situation == at_gap) {
             const double after = log_uniform(step / 2, span / 5, random);
-            trial.mask = random.below(3) == 0 ? Mask::gap(time, time)
+            point.mask = random.below(3) == 0 ? Mask::gap(time, time)
                                               : Mask::gap(time - reach, time + after);
         } else {
             const auto end = std::upper_bound(times.begin(), times.end(), time - reach);
             if (end - times.begin() <= static_cast<std::ptrdiff_t>(times.size() / 10)) {
                 continue;
             }
-            trial.mask.latest = *(end - 1);
+            point.mask.latest = *(end - 1);
         }
-        trials.push_back(trial);
+        masked.push_back(point);
     }
-    return trials;
+    return masked;
 }
 
 void estimate(Process& process, const EstimationSettings& settings, Random random, const Host& host,
               FunctionRef<void()> tick) {
     const Network& network = process.network;
-    // More trials than points would mostly repeat the same evidence.
+    // More masks than points would mostly repeat the same evidence.
     const std::size_t total = std::min(settings.trials, std::max<std::size_t>(network.size(), 150));
     const std::size_t shapes =
         network.times().size() == 1                                               ? 1
         : network.sites().size() == 1 || network.sites().size() == network.size() ? 2
                                                                                   : 3;
     const std::size_t share = total / shapes;
-    std::vector<Trial> trials;
+    std::vector<MaskedPoint> masked;
     for (const Situation situation : all_situations) {
-        for (Trial trial : make_trials(network, situation, share, random.stream(situation))) {
+        for (MaskedPoint point : mask_points(network, situation, share, random.stream(situation))) {
             // Thinned networks show the covariance at long distances.
             if (situation == at_new_site && network.sites().size() > 50 && random.below(3) == 0) {
                 const auto sites = static_cast<double>(network.sites().size());
-                trial.mask.share = log_uniform(std::max(0.01, 10 / sites), 1, random);
-                trial.mask.salt = random();
+                point.mask.share = log_uniform(std::max(0.01, 10 / sites), 1, random);
+                point.mask.salt = random();
             }
-            trials.push_back(trial);
+            masked.push_back(point);
         }
     }
     const Prior prior = prior_for(network, settings.has_levels);
     Parameters parameters = prior.mean;
     // A small sample gets near the optimum cheaply, and finds the anisotropy by which the
     // neighbours of the whole sample are chosen.
-    if (trials.size() > 600) {
-        std::vector<Trial> few = trials;
+    if (masked.size() > 600) {
+        std::vector<MaskedPoint> few = masked;
         random.shuffle(few);
-        few.resize(trials.size() / 4);
+        few.resize(masked.size() / 4);
         parameters =
             maximise({process, few, settings.neighbours, prior, host}, parameters, 20, tick);
         process.set_parameters(parameters);
     }
-    if (!trials.empty()) {
-        parameters = maximise({process, trials, settings.neighbours, prior, host}, parameters,
-                              trials.size() > 600 ? 10 : 25, tick);
+    if (!masked.empty()) {
+        parameters = maximise({process, masked, settings.neighbours, prior, host}, parameters,
+                              masked.size() > 600 ? 10 : 25, tick);
     }
     process.set_parameters(parameters);
 }

@@ -11,15 +11,15 @@
 namespace bnf::kriging {
 
 /// A point to predict, and what is hidden meanwhile.
-struct Trial {
+struct MaskedPoint {
     Index target = 0;
     Mask mask;
 };
 
-/// Up to `count` trials; none if the network cannot pose that situation. Gaps and leads range from
+/// Up to `count` of them; none if the network cannot pose that situation. Gaps and leads range from
 /// one step to a fifth of the period, evenly on a log scale.
-std::vector<Trial> make_trials(const Network& network, Situation situation, std::size_t count,
-                               Random random);
+std::vector<MaskedPoint> mask_points(const Network& network, Situation situation, std::size_t count,
+                                     Random random);
 
 struct EstimationSettings {
     std::size_t trials = 0;

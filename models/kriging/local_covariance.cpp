@@ -139,7 +139,7 @@ void LocalCovariance::learn(std::span<const Index> points) {
 
 void LocalCovariance::expect(const Square& precision) {
     // The weights of a multivariate t, under which all sites are wild or calm together.
-    constexpr double freedom = 10;
+    constexpr double degrees = 10;
     const auto distance = [&](double time) { return std::max({first_ - time, time - last_, 0.0}); };
     const double nearest = distance(std::ranges::min(times_, {}, distance));
     const double unit = process_->network.spacing().span / 64;
@@ -157,7 +157,7 @@ void LocalCovariance::expect(const Square& precision) {
         const double length = imputer.complete(x);
         const Indices& holes = imputer.holes();
         const auto known = static_cast<double>(size() - holes.size());
-        ring.scatter.add_outer(x, (freedom + known) / (freedom + length));
+        ring.scatter.add_outer(x, (degrees + known) / (degrees + length));
         const Square& covariance = imputer.covariance();
         for (std::size_t i = 0; i < holes.size(); ++i) {
             for (std::size_t j = i; j < holes.size(); ++j) {

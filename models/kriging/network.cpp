@@ -1,7 +1,5 @@
 #include "kriging/network.hpp"
 
-#include "kriging/dense.hpp"
-
 #include <bnf/random.hpp>
 
 #include <algorithm>
@@ -16,6 +14,11 @@ double separation(const Point& a, const Point& b) {
         sum += square(a.position[axis] - b.position[axis]);
     }
     return std::sqrt(sum);
+}
+
+Coordinates coordinates_of(const Point& point) {
+    const auto& [east, north, up, last] = point.position;
+    return {east, north, up, last, point.time};
 }
 
 double positive_median(Vector values, double otherwise) {
@@ -47,9 +50,10 @@ Network::Network(std::vector<Point> points) : points_(std::move(points)) {
     times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
     times_.shrink_to_fit();
     index_sites();
-    site_tree_ = Tree(site_points_, metric(0));
     measure();
-    tree_ = Tree(points_, metric(2));
+    std::vector<Coordinates> all(size());
+    std::ranges::transform(points_, all.begin(), coordinates_of);
+    tree_ = KdTree(std::move(all), metric(2));
 }
 
 void Network::index_sites() {
@@ -66,6 +70,7 @@ void Network::index_sites() {
     const auto earlier = [&](Index a, Index b) {
         return std::pair(points_[a].time, a) < std::pair(points_[b].time, b);
     };
+    std::vector<Coordinates> places;
     for (std::size_t site = 0; site + 1 < record_starts_.size(); ++site) {
         Index* first = by_site_.data() + record_starts_[site];
         Index* last = by_site_.data() + record_starts_[site + 1];
@@ -74,9 +79,10 @@ void Network::index_sites() {
         }
         if (first != last) {
             sites_.push_back(static_cast<std::int32_t>(site));
-            site_points_.push_back({points_[*first].position, 0, sites_.back()});
+            places.push_back(coordinates_of({points_[*first].position}));
         }
     }
+    site_tree_ = KdTree(std::move(places));
     times_by_site_.resize(size());
     std::ranges::transform(by_site_, times_by_site_.begin(),
                            [&](Index i) { return points_[i].time; });
@@ -150,12 +156,11 @@ Metric Network::metric(double time_factor) const {
 
 std::vector<std::int32_t> Network::nearest_sites(const Point& centre, std::size_t count,
                                                  FunctionRef<bool(std::int32_t)> wanted) const {
-    Indices found;
-    site_tree_.nearest(
-        site_points_, {centre, metric(0), count, never}, [&](Index i) { return wanted(sites_[i]); },
-        found);
-    std::vector<std::int32_t> sites(found.size());
-    std::transform(found.begin(), found.end(), sites.begin(), [&](Index i) { return sites_[i]; });
+    std::vector<std::int32_t> sites;
+    for (const Neighbour& found : site_tree_.nearest(coordinates_of(centre), count, metric(0),
+                                                     [&](Index i) { return wanted(sites_[i]); })) {
+        sites.push_back(sites_[found.index]);
+    }
     return sites;
 }
 
@@ -170,8 +175,10 @@ Indices Network::neighbours(const Point& centre, std::size_t count, const Mask& 
     Point from = centre;
     from.time = std::max(std::min({centre.time, mask.latest, times_.back()}), times_.front());
     const auto search = [&](double time_factor, std::size_t up_to) {
-        tree_.nearest(points_, {from, metric(time_factor), up_to - chosen.size(), mask.latest},
-                      wanted, chosen);
+        for (const Neighbour& found : tree_.nearest(coordinates_of(from), up_to - chosen.size(),
+                                                    metric(time_factor), wanted)) {
+            chosen.push_back(found.index);
+        }
     };
     if (times_.size() == 1) {
         search(1, count);

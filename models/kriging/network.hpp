@@ -1,7 +1,8 @@
 // Where and when there are measurements, and which of them to condition a prediction on.
 #pragma once
 
-#include "kriging/tree.hpp"
+#include "kriging/points.hpp"
+#include "numerics/neighbours.hpp"
 
 #include <limits>
 
@@ -88,14 +89,13 @@ private:
 
     std::vector<Point> points_;
     std::vector<std::int32_t> sites_;
-    std::vector<Point> site_points_;
     Indices by_site_, record_starts_;
     std::vector<double> times_, times_by_site_;
     std::size_t typical_record_ = 0;
     Spacing spacing_;
     double north_ = 1;
     double last_ = 1;
-    Tree tree_, site_tree_;
+    KdTree tree_, site_tree_;
 };
 
 }  // namespace bnf::kriging

@@ -1,7 +1,5 @@
 #include "kriging/points.hpp"
 
-#include "kriging/dense.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>

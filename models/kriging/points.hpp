@@ -1,12 +1,19 @@
 // Rows as points in a Euclidean space, with a time and a site.
 #pragma once
 
+#include "numerics/small_systems.hpp"
+
 #include <bnf/archive.hpp>
 #include <bnf/rows.hpp>
 
 #include <array>
 
 namespace bnf::kriging {
+
+using namespace numerics;
+
+using Index = std::uint32_t;
+using Indices = std::vector<Index>;
 
 /// East, north, up (on a sphere) and one further axis, such as depth.
 using Position = std::array<double, 4>;

@@ -93,20 +93,20 @@ Predictor::Raw Predictor::raw(const Context& context, const Conditional& paramet
     if (empirical) {
         result.mean = blend_.mean(parametric, *empirical);
         result.variance = empirical->variance;
-        result.clues = {std::log(parametric.variance / empirical->variance),
-                        std::log(empirical->roughness), std::log(empirical->recent),
-                        blend_.drift().explained(empirical->lead),
-                        std::abs(empirical->mean - parametric.mean) / std::sqrt(result.variance)};
+        result.features = {
+            std::log(parametric.variance / empirical->variance), std::log(empirical->roughness),
+            std::log(empirical->recent), blend_.drift().explained(empirical->lead),
+            std::abs(empirical->mean - parametric.mean) / std::sqrt(result.variance)};
     }
     const double level =
         std::asinh(4 * (context.offset + context.scale * result.mean - median_) / range_);
-    result.clues.insert(result.clues.end(),
-                        {std::log(result.variance), std::log(parametric.near_roughness),
-                         std::log(parametric.roughness), level, square(level),
-                         std::asinh(result.mean), std::log(context.scale / trend_.scale())});
+    result.features.insert(result.features.end(),
+                           {std::log(result.variance), std::log(parametric.near_roughness),
+                            std::log(parametric.roughness), level, square(level),
+                            std::asinh(result.mean), std::log(context.scale / trend_.scale())});
     const Vector& frequencies = trend_.site_frequencies();
     append_waves(frequencies.empty() ? Vector() : Vector{frequencies[0]}, context.clock,
-                 result.clues);
+                 result.features);
     return result;
 }
 
@@ -116,15 +116,15 @@ void Predictor::calibrate(const std::vector<Context>& known,
                                const std::optional<Empirical>& empirical) {
         Raw given = raw(known[i], parametric, empirical);
         const double error = (anomaly_.values[i] - given.mean) / std::sqrt(given.variance);
-        return Calibration::Case{std::move(given.clues), error};
+        return ErrorModel::Case{std::move(given.features), error};
     };
-    std::array<std::vector<Calibration::Case>, blended + 1> cases;
+    std::array<std::vector<ErrorModel::Case>, blended + 1> cases;
     for (const Situation situation : all_situations) {
-        const std::vector<Trial> trials =
-            make_trials(anomaly_.network, situation, settings_.trials, random.stream(situation));
-        cases[situation].resize(trials.size());
-        host_.parallel_for(trials.size(), [&](std::size_t t) {
-            const auto& [i, mask] = trials[t];
+        const std::vector<MaskedPoint> masked =
+            mask_points(anomaly_.network, situation, settings_.trials, random.stream(situation));
+        cases[situation].resize(masked.size());
+        host_.parallel_for(masked.size(), [&](std::size_t t) {
+            const auto& [i, mask] = masked[t];
             cases[situation][t] = make_case(
                 i, anomaly_.predict(anomaly_.network[i], settings_.neighbours, mask), std::nullopt);
         });
@@ -133,7 +133,7 @@ void Predictor::calibrate(const std::vector<Context>& known,
         cases[blended].push_back(make_case(i, parametric, empirical));
     }
     host_.parallel_for(cases.size(),
-                       [&](std::size_t c) { calibrations_[c] = Calibration(cases[c]); });
+                       [&](std::size_t c) { calibrations_[c] = ErrorModel(cases[c]); });
 }
 
 std::vector<Answer> Predictor::answer(const Rows& rows) const {
@@ -145,14 +145,13 @@ std::vector<Answer> Predictor::answer(const Rows& rows) const {
         const Conditional parametric = anomaly_.predict(points[r], settings_.neighbours);
         const std::optional<Empirical> empirical = blend_.predict(points[r]);
         const Raw given = raw(around[r], parametric, empirical);
-        const Calibration& calibration =
-            calibrations_[empirical ? blended : std::size_t{situation}];
+        const ErrorModel& calibration = calibrations_[empirical ? blended : std::size_t{situation}];
         const double spread = settings_.spread[situation];
         answers[r] = {
             .mean = around[r].offset + around[r].scale * given.mean,
             .level_sd = spread * around[r].level_sd,
             .sd = spread * around[r].scale * std::sqrt(given.variance) *
-                  calibration.factor(given.clues),
+                  calibration.factor(given.features),
             .noise_share = std::min(anomaly_.covariance.nugget() / parametric.variance, 1.0),
             .shape = &calibration.shape()};
     }
@@ -199,13 +198,13 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
     host_.parallel_for(rows.size(), [&](std::size_t r) {
         const Answer& given = answers[r];
         // All places are wild or calm together at one step.
-        Random weather =
+        Random of_step =
             random.stream(2).stream(static_cast<std::uint64_t>(std::llround(rows.time[r])));
         Random own = random.stream(3).stream(r);
         const double field = std::sqrt(1 - given.noise_share);
         const double rest = std::sqrt(given.noise_share);
         for (std::size_t d = 0; d < out.columns; ++d) {
-            const std::size_t k = weather.below(components);
+            const std::size_t k = of_step.below(components);
             const double normal = field * out(r, d) + (noise ? rest * own.normal() : 0);
             out(r, d) = given.mean + given.level_sd * level_errors(sites[r], d) +
                         given.sd * (given.shape->means[k] + given.shape->sds[k] * normal);
@@ -258,7 +257,7 @@ void Predictor::save(Writer& out) const {
     effects_.save(out);
     anomaly_.save(out);
     blend_.save(out);
-    for (const Calibration& calibration : calibrations_) {
+    for (const ErrorModel& calibration : calibrations_) {
         calibration.save(out);
     }
     out.put(median_, range_);
@@ -272,7 +271,7 @@ void Predictor::load(Reader& in) {
     effects_.load(in);
     anomaly_.load(in);
     blend_.load(in);
-    for (Calibration& calibration : calibrations_) {
+    for (ErrorModel& calibration : calibrations_) {
         calibration.load(in);
     }
     in.get(median_, range_);

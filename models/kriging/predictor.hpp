@@ -7,9 +7,9 @@
 #pragma once
 
 #include "kriging/blend.hpp"
-#include "kriging/calibration.hpp"
 #include "kriging/site_effects.hpp"
 #include "kriging/trend.hpp"
+#include "numerics/calibration.hpp"
 
 #include <bnf/situations.hpp>
 
@@ -62,7 +62,7 @@ private:
     struct Raw {
         double mean = 0;
         double variance = 0;
-        Vector clues;
+        Vector features;
     };
 
     std::vector<Context> contexts(const Rows& rows, std::span<const Point> points) const;
@@ -81,7 +81,7 @@ private:
     Process anomaly_;
     Blend blend_{anomaly_};
     /// For each Situation, and last for blended answers.
-    std::array<Calibration, 4> calibrations_;
+    std::array<ErrorModel, 4> calibrations_;
     /// Of the training targets.
     double median_ = 0;
     double range_ = 1;

@@ -155,11 +155,11 @@ private:
             products += residual * previous;
             previous = residual;
         }
-        const double freedom =
+        const double degrees =
             std::max(static_cast<double>(record(s).size()) - static_cast<double>(columns), 0.0);
         const double persistence = std::clamp(products / (squares + typical), 0.0, 0.9);
         const double variance =
-            (squares + typical) / (freedom + 1) * (1 + persistence) / (1 - persistence);
+            (squares + typical) / (degrees + 1) * (1 + persistence) / (1 - persistence);
         const Square covariance = regression.covariance();
         for (std::size_t c = 0; c < columns; ++c) {
             errors[c] = variance * covariance(c, c);

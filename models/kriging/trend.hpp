@@ -2,7 +2,7 @@
 // exogenous inputs. It also puts the target on a scale of one.
 #pragma once
 
-#include "kriging/dense.hpp"
+#include "kriging/points.hpp"
 
 #include <bnf/archive.hpp>
 #include <bnf/rows.hpp>

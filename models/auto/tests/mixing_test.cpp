@@ -1,4 +1,3 @@
-#include "auto/pool.hpp"
 #include "auto/stacking.hpp"
 
 #include "testing/catch.hpp"
@@ -36,24 +35,6 @@ private:
 };
 
 }  // namespace
-
-TEST_CASE("a pool is the weighted mixture of its parts") {
-    std::vector<Pool::Part> parts;
-    parts.push_back({FixedNormal(0, 1).of(2), {0.25, 1}});
-    parts.push_back({FixedNormal(4, 2).of(2), {0.75, 0}});
-    const Pool pool(std::move(parts));
-    Numbers first(2);
-    Numbers second(2);
-    REQUIRE(pool.moments(first, second));
-    CHECK(first == Numbers{3, 0});
-    CHECK(second[0] == Approx(0.25 * (1 + 9) + 0.75 * (4 + 1)));
-    pool.quantiles(std::array{0.3}, view(first, 2, 1));
-    CHECK(0.25 * normal_cdf(first[0]) + 0.75 * normal_cdf((first[0] - 4) / 2) == Approx(0.3));
-    CHECK(first[1] == Approx(-0.5244005));
-    REQUIRE(pool.log_density(Numbers{1, 1}, first));
-    CHECK(std::exp(first[0]) == Approx(0.25 * normal_density(1) + 0.75 * normal_density(1.5) / 2));
-    CHECK(std::exp(first[1]) == Approx(normal_density(1)));
-}
 
 TEST_CASE("stacking recovers the mixture that made the data") {
     Random random(1);

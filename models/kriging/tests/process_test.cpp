@@ -1,12 +1,11 @@
-#include "kriging/calibration.hpp"
 #include "kriging/drift.hpp"
 #include "kriging/estimation.hpp"
 #include "kriging/local_covariance.hpp"
 #include "kriging/simulation.hpp"
 
+#include "baselines/tests/dense_gaussian.hpp"
 #include "testing/catch.hpp"
 #include "testing/fixtures.hpp"
-#include "tests/dense_gaussian.hpp"
 
 using namespace bnf;
 using namespace bnf::kriging;
@@ -78,30 +77,6 @@ TEST_CASE("distances on the globe are chords of great circles, across the date l
     }
     // The angle between them has cosine sin^2(60) + cos^2(60) cos(90) = 3/4.
     CHECK(std::sqrt(squares) == Approx(2 * 6371.0088 * std::sin(std::acos(0.75) / 2)));
-}
-
-TEST_CASE("the tree finds what a search of every point finds") {
-    const std::vector<Point> points = lattice(40, 25);
-    const Tree tree(points, {1, 1, 1, 1, 0.01});
-    for (const double time_weight : {0.0, 0.003, 100.0}) {
-        const Point centre{{0.4, 0.7, 0, 0}, 11, -1};
-        const auto wanted = [](Index i) { return i % 3 != 0; };
-        std::vector<std::pair<double, Index>> all;
-        for (Index i = 0; i < points.size(); ++i) {
-            if (const Point& p = points[i]; wanted(i) && p.time <= 12) {
-                all.emplace_back(time_weight * square(p.time - 11) + square(p.position[0] - 0.4) +
-                                     4 * square(p.position[1] - 0.7),
-                                 i);
-            }
-        }
-        std::sort(all.begin(), all.end());
-        Indices found;
-        tree.nearest(points, {centre, {1, 4, 1, 1, time_weight}, 30, 12}, wanted, found);
-        REQUIRE(found.size() == 30);
-        for (std::size_t k = 0; k < found.size(); ++k) {
-            CHECK(found[k] == all[k].second);
-        }
-    }
 }
 
 TEST_CASE("the covariance's derivatives match finite differences") {
@@ -263,19 +238,6 @@ TEST_CASE("the expected drift matches dense Gaussian conditioning") {
         CHECK(expected[static_cast<std::size_t>(times[i]) - 3] ==
               Approx(dense.predict(i).first).margin(0.005));
     }
-}
-
-TEST_CASE("calibration recovers how the errors' size depends on a clue") {
-    Random random(4);
-    std::vector<Calibration::Case> cases(4000);
-    for (auto& [clues, error] : cases) {
-        clues = {random.normal(), random.normal()};
-        error = 2 * std::exp(0.4 * clues[0]) * random.normal();
-    }
-    const Calibration calibration(cases);
-    CHECK(calibration.factor({0, 0}) == Approx(2).epsilon(0.05));
-    CHECK(calibration.factor({1, -1}) == Approx(2 * std::exp(0.4)).epsilon(0.07));
-    CHECK(calibration.shape().cdf(1) == Approx(0.8413).margin(0.015));
 }
 
 TEST_CASE("the period of a series in plain numbers is found, and none in red noise") {

@@ -24,6 +24,7 @@ public:
     PartFitting(Fitting& whole, double from, double to, bool reported)
         : whole_(whole), from_(from), to_(to), reported_(reported) {}
 
+    void* extension(std::string_view id) override { return whole_.extension(id); }
     std::uint64_t seed() const override { return whole_.seed(); }
     void progress(double done) override { whole_.progress(from_ + done * (to_ - from_)); }
 

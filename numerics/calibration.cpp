@@ -1,9 +1,11 @@
-#include "kriging/calibration.hpp"
+#include "numerics/calibration.hpp"
+
+#include "numerics/scaling.hpp"
 
 #include <bnf/normal.hpp>
 #include <bnf/roots.hpp>
 
-namespace bnf::kriging {
+namespace bnf::numerics {
 namespace {
 
 /// The log density at x, and its derivative by the log of a scale that x is divided by.
@@ -50,7 +52,7 @@ double ErrorShape::cdf(double x) const {
     return sum;
 }
 
-Calibration::Calibration(const std::vector<Case>& cases) {
+ErrorModel::ErrorModel(const std::vector<Case>& cases) {
     if (cases.empty()) {
         return;
     }
@@ -65,56 +67,51 @@ Calibration::Calibration(const std::vector<Case>& cases) {
     match_coverage(scaled_errors(cases));
 }
 
-void Calibration::standardise(const std::vector<Case>& cases) {
-    for (std::size_t c = 0; c < cases[0].clues.size(); ++c) {
+void ErrorModel::standardise(const std::vector<Case>& cases) {
+    for (std::size_t c = 0; c < cases[0].features.size(); ++c) {
         Vector values(cases.size());
-        std::ranges::transform(cases, values.begin(), [&](const Case& x) { return x.clues[c]; });
-        // The regression is not trusted beyond the clues that it has seen.
+        std::ranges::transform(cases, values.begin(), [&](const Case& x) { return x.features[c]; });
+        // The regression is not trusted beyond the features that it has seen.
         lows_.push_back(quantile_of(values, 0.002));
         highs_.push_back(quantile_of(values, 0.998));
-        double sum = 0;
         for (double& value : values) {
             value = std::clamp(value, lows_.back(), highs_.back());
-            sum += value;
         }
-        centres_.push_back(sum / static_cast<double>(values.size()));
-        double squares = 0;
-        for (const double value : values) {
-            squares += square(value - centres_.back());
-        }
-        spreads_.push_back(std::sqrt(squares / static_cast<double>(values.size())) + 1e-3);
+        const Scaling scaling = Scaling::of(values);
+        centres_.push_back(scaling.centre);
+        spreads_.push_back((lows_.back() < highs_.back() ? scaling.scale : 0) + 1e-3);
     }
 }
 
-Vector Calibration::standardised(const Vector& clues) const {
-    Reader::require(clues.size() == centres_.size());
-    Vector x(1 + clues.size(), 1);
-    for (std::size_t c = 0; c < clues.size(); ++c) {
-        x[1 + c] = (std::clamp(clues[c], lows_[c], highs_[c]) - centres_[c]) / spreads_[c];
+Vector ErrorModel::standardised(const Vector& features) const {
+    Reader::require(features.size() == centres_.size());
+    Vector x(1 + features.size(), 1);
+    for (std::size_t c = 0; c < features.size(); ++c) {
+        x[1 + c] = (std::clamp(features[c], lows_[c], highs_[c]) - centres_[c]) / spreads_[c];
     }
     return x;
 }
 
-double Calibration::factor(const Vector& clues) const {
-    return coefficients_.empty() ? 1 : std::exp(dot(coefficients_, standardised(clues)));
+double ErrorModel::factor(const Vector& features) const {
+    return coefficients_.empty() ? 1 : std::exp(dot(coefficients_, standardised(features)));
 }
 
-Vector Calibration::scaled_errors(const std::vector<Case>& cases) const {
+Vector ErrorModel::scaled_errors(const std::vector<Case>& cases) const {
     Vector errors(cases.size());
     std::ranges::transform(cases, errors.begin(),
-                           [&](const Case& x) { return x.error / factor(x.clues); });
+                           [&](const Case& x) { return x.error / factor(x.features); });
     return errors;
 }
 
 /// Fisher scoring. A normal's information about its log standard deviation is 2.
-void Calibration::fit_variance(const std::vector<Case>& cases) {
+void ErrorModel::fit_variance(const std::vector<Case>& cases) {
     for (int iteration = 0; iteration < 4; ++iteration) {
         Regression regression(coefficients_.size());
         for (std::size_t c = 0; c < coefficients_.size(); ++c) {
             regression.prior(c, 0, c == 0 ? 1 / square(0.2) : 1 / square(0.06));
         }
         for (const Case& item : cases) {
-            const Vector x = standardised(item.clues);
+            const Vector x = standardised(item.features);
             const double log_sd = dot(coefficients_, x);
             regression.add(x, log_sd + score(shape_, item.error / std::exp(log_sd)).second / 2, 2);
         }
@@ -122,7 +119,7 @@ void Calibration::fit_variance(const std::vector<Case>& cases) {
     }
 }
 
-void Calibration::fit_shape(const Vector& errors) {
+void ErrorModel::fit_shape(const Vector& errors) {
     const auto merit = [&](double tails, double skew) {
         const ErrorShape shape(tails, skew);
         double sum = -(square((tails - 0.25) / 0.2) + square(skew / 0.15)) / 2;
@@ -148,7 +145,7 @@ void Calibration::fit_shape(const Vector& errors) {
 
 /// Moves toward the scale at which the central 95% interval covers 95%, as far as the number of
 /// cases warrants.
-void Calibration::match_coverage(const Vector& errors) {
+void ErrorModel::match_coverage(const Vector& errors) {
     const auto quantile = [&](double level) {
         return find_root([&](double x) { return shape_.cdf(x) - level; }, -10, 10);
     };
@@ -162,11 +159,11 @@ void Calibration::match_coverage(const Vector& errors) {
     coefficients_[0] += std::log(factor) * count / (count + 500);
 }
 
-void Calibration::save(Writer& out) const {
+void ErrorModel::save(Writer& out) const {
     out.put(centres_, spreads_, lows_, highs_, coefficients_, tails_, skew_);
 }
 
-void Calibration::load(Reader& in) {
+void ErrorModel::load(Reader& in) {
     in.get(centres_, spreads_, lows_, highs_, coefficients_, tails_, skew_);
     const std::size_t size = centres_.size();
     Reader::require(spreads_.size() == size && lows_.size() == size && highs_.size() == size &&
@@ -174,4 +171,26 @@ void Calibration::load(Reader& in) {
     shape_ = ErrorShape(tails_, skew_);
 }
 
-}  // namespace bnf::kriging
+Vector centres_of(const Predictive& predictive) {
+    Vector centres(predictive.size());
+    Vector unused(predictive.size());
+    if (!predictive.moments(centres, unused) ||
+        !std::ranges::all_of(centres, [](double x) { return std::isfinite(x); })) {
+        predictive.quantiles(std::array{0.5}, view(centres, centres.size(), 1));
+    }
+    return centres;
+}
+
+void needed_widening(const Predictive& predictive, std::span<const double> y,
+                     std::span<double> out) {
+    const Vector middle = centres_of(predictive);
+    Vector ends(2 * y.size());
+    predictive.quantiles(std::array{0.025, 0.975}, view(ends, y.size(), 2));
+    for (std::size_t r = 0; r < y.size(); ++r) {
+        const double error = y[r] - middle[r];
+        const double room = std::abs(ends[2 * r + (error > 0 ? 1 : 0)] - middle[r]);
+        out[r] = room > 0 ? std::abs(error) / room : 1;
+    }
+}
+
+}  // namespace bnf::numerics

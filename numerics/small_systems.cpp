@@ -1,11 +1,11 @@
-#include "kriging/dense.hpp"
+#include "numerics/small_systems.hpp"
 
 #include <bnf/vectorised.hpp>
 
 #include <algorithm>
 #include <cmath>
 
-namespace bnf::kriging {
+namespace bnf::numerics {
 namespace {
 
 inline double dot_product(const double* a, const double* b, std::size_t count) {
@@ -220,4 +220,4 @@ double quantile_of(Vector values, double level) {
     return *at;
 }
 
-}  // namespace bnf::kriging
+}  // namespace bnf::numerics

@@ -1,12 +1,15 @@
-// Symmetric systems of a few dozen unknowns, of which kriging solves one for every row. They are
-// solved in place: at this size a blocked library spends longer setting up than computing.
+// Symmetric systems of a few dozen unknowns, of which kriging solves one for every row.
+//
+// These are not Eigen's, which fixes its instruction set when it is compiled and is blocked for
+// large matrices. At 31 and 49 unknowns on a Zen 3 they take a quarter to two thirds of its time
+// (`bnf_benchmarks --benchmark_filter=small_system`).
 #pragma once
 
 #include <cstddef>
 #include <span>
 #include <vector>
 
-namespace bnf::kriging {
+namespace bnf::numerics {
 
 using Vector = std::vector<double>;
 
@@ -86,4 +89,4 @@ inline double square(double x) {
 /// Of at least one value.
 double quantile_of(Vector values, double level);
 
-}  // namespace bnf::kriging
+}  // namespace bnf::numerics

@@ -1,12 +1,14 @@
-#include "auto/pool.hpp"
+#include "numerics/mixture.hpp"
 
 #include <bnf/roots.hpp>
 
 #include <limits>
 
-namespace bnf::recipe {
+namespace bnf::numerics {
 
-void Pool::quantiles(std::span<const double> levels, View<double> out) const {
+using Numbers = std::vector<double>;
+
+void Mixture::quantiles(std::span<const double> levels, View<double> out) const {
     constexpr double infinity = std::numeric_limits<double>::infinity();
     Numbers own(size());
     for (std::size_t q = 0; q < levels.size(); ++q) {
@@ -33,7 +35,7 @@ void Pool::quantiles(std::span<const double> levels, View<double> out) const {
 }
 
 /// Brings `high` down to the least whole number, from `low`, at which the CDF reaches the level.
-void Pool::bisect_whole(double level, Numbers low, Numbers& high) const {
+void Mixture::bisect_whole(double level, Numbers low, Numbers& high) const {
     Numbers middle(size());
     Numbers at(size());
     for (int step = 0; step < 64 && low != high; ++step) {
@@ -48,7 +50,8 @@ void Pool::bisect_whole(double level, Numbers low, Numbers& high) const {
     }
 }
 
-bool Pool::total_variance(Spread spread, std::span<double> mean, std::span<double> variance) const {
+bool Mixture::total_variance(Spread spread, std::span<double> mean,
+                             std::span<double> variance) const {
     std::ranges::fill(mean, 0.0);
     std::ranges::fill(variance, 0.0);
     Numbers own_mean(size());
@@ -70,15 +73,15 @@ bool Pool::total_variance(Spread spread, std::span<double> mean, std::span<doubl
     return true;
 }
 
-bool Pool::moments(std::span<double> mean, std::span<double> variance) const {
+bool Mixture::moments(std::span<double> mean, std::span<double> variance) const {
     return total_variance(&Predictive::moments, mean, variance);
 }
 
-bool Pool::latent(std::span<double> mean, std::span<double> variance) const {
+bool Mixture::latent(std::span<double> mean, std::span<double> variance) const {
     return total_variance(&Predictive::latent, mean, variance);
 }
 
-bool Pool::cdf(std::span<const double> y, std::span<double> out) const {
+bool Mixture::cdf(std::span<const double> y, std::span<double> out) const {
     std::ranges::fill(out, 0.0);
     Numbers own(size());
     for (const auto& [predictive, weights] : parts_) {
@@ -92,7 +95,7 @@ bool Pool::cdf(std::span<const double> y, std::span<double> out) const {
     return true;
 }
 
-bool Pool::log_density(std::span<const double> y, std::span<double> out) const {
+bool Mixture::log_density(std::span<const double> y, std::span<double> out) const {
     std::ranges::fill(out, -std::numeric_limits<double>::infinity());
     Numbers own(size());
     for (const auto& [predictive, weights] : parts_) {
@@ -112,4 +115,4 @@ bool Pool::log_density(std::span<const double> y, std::span<double> out) const {
     return true;
 }
 
-}  // namespace bnf::recipe
+}  // namespace bnf::numerics

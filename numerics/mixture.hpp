@@ -1,20 +1,22 @@
-// A mixture of several models' distributions, with weights that may differ between rows.
+// A mixture of distributions, such as an ensemble's members or several models.
 #pragma once
 
-#include "auto/candidates.hpp"
+#include <bnf/predictive.hpp>
 
-namespace bnf::recipe {
+#include <vector>
 
-class Pool final : public Predictive {
+namespace bnf::numerics {
+
+class Mixture : public Predictive {
 public:
     struct Part {
         std::unique_ptr<Predictive> predictive;
         /// One for each row. Over the parts, they add up to 1.
-        Numbers weights;
+        std::vector<double> weights;
     };
 
     /// Needs at least one part. All give moments and a CDF, and all or none are discrete.
-    explicit Pool(std::vector<Part> parts) : parts_(std::move(parts)) {}
+    explicit Mixture(std::vector<Part> parts) : parts_(std::move(parts)) {}
 
     std::size_t size() const override { return parts_[0].weights.size(); }
     bool discrete() const override { return parts_[0].predictive->discrete(); }
@@ -28,9 +30,9 @@ private:
     using Spread = bool (Predictive::*)(std::span<double>, std::span<double>) const;
 
     bool total_variance(Spread spread, std::span<double> mean, std::span<double> variance) const;
-    void bisect_whole(double level, Numbers low, Numbers& high) const;
+    void bisect_whole(double level, std::vector<double> low, std::vector<double>& high) const;
 
     std::vector<Part> parts_;
 };
 
-}  // namespace bnf::recipe
+}  // namespace bnf::numerics
