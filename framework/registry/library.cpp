@@ -1,9 +1,13 @@
 #include "registry/library.hpp"
 
+#include "registry/descriptor.hpp"
+
 #include <dlfcn.h>
 #include <fmt/core.h>
 #include <boost/dll/shared_library.hpp>
 
+#include <map>
+#include <mutex>
 #include <set>
 
 namespace bnf {
@@ -17,7 +21,12 @@ const BnfDescriptor& open_descriptor(const std::filesystem::path& file) {
     if (!library.has("bnf_plugin")) {
         throw InputError("it exports no bnf_plugin; a plugin's source ends with BNF_PLUGIN(Class)");
     }
-    return library.get<const BnfDescriptor>("bnf_plugin");
+    // One copy for each library, which lasts as the library does.
+    static std::mutex mutex;
+    static std::map<const void*, BnfDescriptor> copies;
+    const std::scoped_lock lock(mutex);
+    const void* exported = &library.get<const char>("bnf_plugin");
+    return copies.try_emplace(exported, read_descriptor<BnfDescriptor>(exported)).first->second;
 }
 
 void check_abi(const BnfDescriptor& descriptor) {
@@ -30,7 +39,7 @@ void check_abi(const BnfDescriptor& descriptor) {
     };
     require(descriptor.abi_version == BNF_ABI_VERSION, "ABI version", descriptor.abi_version,
             BNF_ABI_VERSION);
-    require(descriptor.size >= sizeof(BnfDescriptor), "descriptor size", descriptor.size,
+    require(descriptor.size >= least_descriptor_size, "descriptor size", descriptor.size,
             sizeof(BnfDescriptor));
     const std::string_view standard =
         descriptor.standard_library != nullptr ? descriptor.standard_library : "unnamed";

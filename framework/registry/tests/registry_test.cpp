@@ -1,6 +1,7 @@
 // The registry, through the real loader. The faulty libraries are
 // framework/authoring/tests/specimens.cpp.
 #include "registry/registry.hpp"
+#include "registry/descriptor.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/yaml.hpp"
@@ -54,6 +55,24 @@ TEST_CASE("a library that cannot be used is refused with its file and the cause"
         message_of<InputError>([&] { own.add_library(installation_prefix() / "lib/libbnf.so"); }),
         "it exports no bnf_plugin");
     CHECK(own.plugins().size() == registry().plugins().size());
+}
+
+TEST_CASE("a descriptor is read to its own size, be it shorter or longer than ours") {
+    struct Grown {
+        std::uint32_t abi_version, size;
+        const char* standard_library;
+        std::uint32_t kind;
+        const void *declare, *create, *later;
+    };
+    CHECK(least_descriptor_size == offsetof(Grown, later));
+
+    const char* text = "text";
+    Grown exported{1, least_descriptor_size, text, 4, text, text, "not part of the descriptor"};
+    CHECK(read_descriptor<Grown>(&exported).create == text);
+    CHECK(read_descriptor<Grown>(&exported).later == nullptr);
+    exported.size = sizeof exported;
+    CHECK(read_descriptor<Grown>(&exported).later == exported.later);
+    CHECK(read_descriptor<BnfDescriptor>(&exported).kind == 4);
 }
 
 TEST_CASE("a folder's broken libraries are warned of, and its sound ones load once") {
