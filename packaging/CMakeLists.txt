@@ -38,6 +38,11 @@ add_custom_command(OUTPUT bnf.1 bnf.1.gz
 add_custom_target(bnf_man ALL DEPENDS bnf.1.gz)
 install(FILES "${CMAKE_CURRENT_BINARY_DIR}/bnf.1.gz" DESTINATION share/man/man1)
 
+bnf_test(release SOURCES tests/release_test.cpp LIBRARIES bnf_experiment)
+if(BNF_TESTS AND BNF_SANITIZE)
+    target_compile_definitions(test_release PRIVATE BNF_SANITIZED)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
     set(CPACK_GENERATOR DEB TGZ)
     set(CPACK_PACKAGE_VENDOR "The bnf project")

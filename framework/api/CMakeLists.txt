@@ -11,7 +11,7 @@ target_link_options(bnf_api PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOU
 set_target_properties(bnf_api PROPERTIES
     OUTPUT_NAME bnf
     VERSION ${bnf_VERSION}
-    SOVERSION ${bnf_VERSION_MAJOR}.${bnf_VERSION_MINOR}
+    SOVERSION 0.1 # the name that released programs ask for, whatever the version
     LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/lib")
 add_dependencies(bnf_api bnf_plugins)
 
