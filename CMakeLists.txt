@@ -5,7 +5,7 @@ option(BNF_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BNF_BENCHMARKS "Build the speed benchmarks" OFF)
 option(BNF_MPI "Share studies among MPI ranks, if MPI is installed" ON)
 option(BNF_WERROR "Treat warnings as errors" OFF)
-option(BNF_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+set(BNF_SANITIZE OFF CACHE STRING "ON for AddressSanitizer and UBSan, thread for ThreadSanitizer")
 option(BNF_FUZZ "Build the libFuzzer targets; needs Clang and BNF_SANITIZE" OFF)
 
 include(cmake/Compiler.cmake)

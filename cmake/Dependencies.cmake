@@ -14,5 +14,6 @@ endif()
 
 if(BNF_TESTS)
     find_package(Catch2 REQUIRED)
+    include(Catch)
     enable_testing()
 endif()

@@ -25,7 +25,8 @@ function(bnf_stage name)
     add_library(bnf_${name} STATIC ${arg_SOURCES})
     target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework")
     target_link_libraries(bnf_${name} PUBLIC bnf::sdk fmt::fmt ${arg_USES} PRIVATE ${arg_LIBRARIES})
-    if(BNF_SANITIZE AND NOT BNF_FUZZ AND NOT name MATCHES "^(predictive|scores|support|table|time|io|dataset)$")
+    if(BNF_SANITIZE STREQUAL thread OR (BNF_SANITIZE AND NOT BNF_FUZZ
+            AND NOT name MATCHES "^(predictive|scores|support|table|time|io|dataset)$"))
         target_compile_options(bnf_${name} PRIVATE -O0) # halves the time that it takes to compile
     endif()
 endfunction()
@@ -41,14 +42,14 @@ function(bnf_test name)
     target_link_libraries(test_${name} PRIVATE bnf_testing ${arg_LIBRARIES})
     target_compile_options(test_${name} PRIVATE -O0)
     set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
-    add_test(NAME ${name} COMMAND test_${name})
-    # Tests run side by side, where threads that spin while they wait starve the others.
-    set(environment OMP_WAIT_POLICY=passive)
-    if(BNF_SANITIZE)
-        list(APPEND environment
-            "LSAN_OPTIONS=suppressions=${bnf_SOURCE_DIR}/cmake/known-leaks.txt:print_suppressions=0")
-    endif()
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+    # Each case is a test of its own, so that ctest can report it as skipped: one that prints
+    # SKIPPED and has no failure. Cases run side by side, where spinning threads starve the others.
+    catch_discover_tests(test_${name} TEST_PREFIX ${name}. PROPERTIES
+        SKIP_REGULAR_EXPRESSION "SKIPPED.*(All tests passed|assertions: - none -)"
+        FAIL_REGULAR_EXPRESSION "No test cases matched"
+        ENVIRONMENT OMP_WAIT_POLICY=passive
+        ENVIRONMENT_MODIFICATION
+            "LSAN_OPTIONS=set:suppressions=${bnf_SOURCE_DIR}/cmake/known-leaks.txt:print_suppressions=0")
 endfunction()
 
 # bnf_fuzzer(NAME SOURCES file... [LIBRARIES target...])
