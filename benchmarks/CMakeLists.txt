@@ -9,8 +9,9 @@ find_package(hwy REQUIRED)
 
 add_executable(bnf_benchmarks model.cpp products.cpp small_systems.cpp tables.cpp)
 target_link_libraries(bnf_benchmarks PRIVATE
-    bnf_field bnf_registry bnf_dataset bnf_peak benchmark::benchmark_main ${BNF_DNNL} Eigen3::Eigen
-    OpenMP::OpenMP_CXX)
+    bnf_field bnf_linear_algebra bnf_registry bnf_dataset bnf_peak
+    benchmark::benchmark_main ${BNF_DNNL} OpenMP::OpenMP_CXX)
+target_compile_definitions(bnf_benchmarks PRIVATE EIGEN_DONT_PARALLELIZE)
 set_target_properties(bnf_benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
 
 add_library(bnf_peak STATIC peak.cpp)

@@ -1,6 +1,8 @@
-// A dense layer's three products (forward and both gradients): ours against oneDNN's.
+// A dense layer's three products (forward and both gradients): ours against oneDNN's. And the
+// baselines' product in double, against Eigen's.
 
 #include "field/network.hpp"
+#include "numerics/linear_algebra.hpp"
 #include "peak.hpp"
 
 #include <dnnl.h>
@@ -56,6 +58,16 @@ void onednn_products(benchmark::State& state) {
     omp_set_num_threads(threads);
 }
 
+template <bool by_eigen>
+void square_product(benchmark::State& state) {
+    const algebra::Matrix a = algebra::Matrix::Constant(state.range(0), state.range(0), 0.5);
+    for ([[maybe_unused]] auto iteration : state) {
+        const algebra::Matrix square = by_eigen ? a * a : algebra::product(a, a);
+        benchmark::DoNotOptimize(square.data());
+    }
+    report_flops(state, 2.0 * static_cast<double>(a.size() * a.rows()));
+}
+
 void layer_shapes(benchmark::internal::Benchmark* suite) {
     suite->ArgNames({"width", "rows"})
         ->ArgsProduct({{32, 64, 128, 256, 512}, {field::tile_rows, 512}});
@@ -63,6 +75,8 @@ void layer_shapes(benchmark::internal::Benchmark* suite) {
 
 BENCHMARK(strip_products)->Name("layer_products/bnf")->Apply(layer_shapes);
 BENCHMARK(onednn_products)->Name("layer_products/onednn")->Apply(layer_shapes);
+BENCHMARK(square_product<false>)->Name("square_product/bnf")->Arg(32)->Arg(128);
+BENCHMARK(square_product<true>)->Name("square_product/eigen")->Arg(32)->Arg(128);
 
 }  // namespace
 }  // namespace bnf::benchmarks

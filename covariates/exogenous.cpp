@@ -2,7 +2,11 @@
 // each level, its indicator less its share of the training rows; so a level that training never
 // saw is all zeros, which is the average of the training rows: the pooled effect.
 
-#include "scaled_inputs.hpp"
+#include "numerics/scaling.hpp"
+
+#include <bnf/covariate.hpp>
+
+#include <algorithm>
 
 namespace {
 
@@ -19,7 +23,7 @@ public:
     }
 
     void prepare(const Rows& training) override {
-        numeric_.learn(training.exogenous);
+        numeric_ = numerics::ColumnScaling::of(training.exogenous);
         for (const Exogenous& input : training.schema->exogenous) {
             std::vector<double> shares(input.levels.size());
             for (std::size_t r = 0; r < training.size() && !shares.empty(); ++r) {
@@ -54,7 +58,7 @@ public:
             for (std::size_t input = 0; input < shares_.size(); ++input) {
                 const double x = rows.exogenous(r, input);
                 if (shares_[input].empty()) {
-                    out(r, column++) = static_cast<float>(numeric_(x, input));
+                    out(r, column++) = static_cast<float>(numeric_[input].standardise(x));
                 }
                 for (std::size_t level = 0; level < shares_[input].size(); ++level) {
                     const double indicator = x == static_cast<double>(level) ? 1 : 0;
@@ -82,7 +86,7 @@ public:
     }
 
 private:
-    Standardiser numeric_;
+    numerics::ColumnScaling numeric_;
     std::vector<std::vector<double>> shares_;  // by input and level; empty for a numeric input
     std::vector<std::string> names_;
 };

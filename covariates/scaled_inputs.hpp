@@ -1,6 +1,8 @@
 // The base of covariates that start from time and space brought to order one.
 #pragma once
 
+#include "numerics/scaling.hpp"
+
 #include <bnf/covariate.hpp>
 
 #include <algorithm>
@@ -8,39 +10,12 @@
 
 namespace bnf {
 
-/// Each column's mean and standard deviation. A constant column is only centred.
-struct Standardiser {
-    std::vector<double> centre;
-    std::vector<double> scale;
-
-    void learn(View<const double> values) {
-        centre.assign(values.columns, 0);
-        scale.assign(values.columns, 1);
-        for (std::size_t c = 0; c < values.columns; ++c) {
-            // Welford's update, which gives exactly zero for a constant.
-            double squares = 0;
-            for (std::size_t r = 0; r < values.rows; ++r) {
-                const double before = values(r, c) - centre[c];
-                centre[c] += before / static_cast<double>(r + 1);
-                squares += before * (values(r, c) - centre[c]);
-            }
-            if (squares > 0) {
-                scale[c] = std::sqrt(squares / static_cast<double>(values.rows));
-            }
-        }
-    }
-
-    double operator()(double value, std::size_t column) const {
-        return (value - centre[column]) / scale[column];
-    }
-};
-
 /// Time is divided by its largest training value, and each spatial axis is standardised.
 class ScaledInputs : public Covariate {
 public:
     void prepare(const Rows& training) override {
         axes_ = training.schema->space;
-        space_.learn(training.space);
+        space_ = numerics::ColumnScaling::of(training.space);
         const double last = *std::max_element(training.time.begin(), training.time.end());
         duration_ = last > 0 ? last : 1;
     }
@@ -65,12 +40,12 @@ protected:
 
     double space(const Rows& rows, std::size_t r, std::size_t axis) const {
         Reader::require(axis < rows.space.columns);
-        return space_(rows.space(r, axis), axis);
+        return space_[axis].standardise(rows.space(r, axis));
     }
 
 private:
     std::vector<std::string> axes_;
-    Standardiser space_;
+    numerics::ColumnScaling space_;
     double duration_ = 1;
 };
 

@@ -1,7 +1,7 @@
 // A position as the unit vector u = (cos lat cos lon, cos lat sin lon, sin lat), and Fourier
 // features of its three components. They are continuous across the date line and the poles.
 
-#include "scaled_inputs.hpp"
+#include "numerics/scaling.hpp"
 #include "waves.hpp"
 
 #include <array>
@@ -39,9 +39,7 @@ public:
             const std::array<double, 3> u = unit_vector(training, r);
             vectors.insert(vectors.end(), u.begin(), u.end());
         }
-        Standardiser axes;
-        axes.learn(view(vectors, training.size(), 3));
-        centre_ = axes.centre;
+        centre_ = numerics::ColumnScaling::of(view(vectors, training.size(), 3)).centre;
         // One scale for all three axes keeps distances the same in every direction.
         double squares = 0;
         for (std::size_t i = 0; i < vectors.size(); ++i) {

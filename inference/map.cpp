@@ -8,7 +8,8 @@ using namespace bnf;
 
 class Map final : public PointEstimate {
 public:
-    using PointEstimate::PointEstimate;
+    explicit Map(const Value& settings)
+        : PointEstimate(settings, settings["prior_weight"].number()) {}
 
     static Declaration declare() {
         return {.name = "map",
@@ -20,11 +21,6 @@ public:
                                       .fallback = "1",
                                       .help = "multiplies the log prior; 1 is the true posterior",
                                       .min = 0}})};
-    }
-
-    void fit(Objective& objective, const Advice& advice, Random& random,
-             Member& member) const override {
-        minimise(objective, advice, options["prior_weight"].number(), random, member);
     }
 };
 

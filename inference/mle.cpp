@@ -8,18 +8,13 @@ using namespace bnf;
 
 class Mle final : public PointEstimate {
 public:
-    using PointEstimate::PointEstimate;
+    explicit Mle(const Value& settings) : PointEstimate(settings, 0) {}
 
     static Declaration declare() {
         return {.name = "mle",
                 .version = "1.0",
                 .summary = "an ensemble of maximum likelihood estimates, by minibatch descent",
                 .options = descent_options()};
-    }
-
-    void fit(Objective& objective, const Advice& advice, Random& random,
-             Member& member) const override {
-        minimise(objective, advice, 0, random, member);
     }
 };
 

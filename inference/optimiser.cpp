@@ -14,6 +14,9 @@ constexpr std::size_t observe_every = 4;
 constexpr std::size_t refresh_every = 64;
 constexpr float memory = 0.5F;  // the share of the observations that outlasts a refresh
 
+// A short memory of squared gradients suits short runs.
+constexpr numerics::Adam::Settings short_memory{.beta1 = 0.9F, .beta2 = 0.99F, .epsilon = 1e-12F};
+
 }  // namespace
 
 PrincipalAxes::PrincipalAxes(std::size_t size)
@@ -48,19 +51,19 @@ void PrincipalAxes::refresh() {
 }
 
 Optimiser::Optimiser(std::size_t parameters, const std::vector<WeightMatrices::Matrix>& matrices)
-    : adam_(parameters) {
+    : adam_(parameters, short_memory) {
     for (const WeightMatrices::Matrix& shape : matrices) {
-        frames_.push_back({shape, PrincipalAxes(shape.rows), PrincipalAxes(shape.columns)});
+        rotated_.push_back({shape, PrincipalAxes(shape.rows), PrincipalAxes(shape.columns)});
         scratch_.resize(std::max(scratch_.size(), shape.rows * shape.columns));
     }
 }
 
-Adam::Rule Optimiser::step(std::size_t step, double rate, std::span<float> gradient,
-                           std::span<float> theta) {
-    const Adam::Rule rule = adam_.at(step, rate);
+numerics::Adam::Rule Optimiser::step(std::size_t step, double rate, std::span<float> gradient,
+                                     std::span<float> theta) {
+    const numerics::Adam::Rule rule = adam_.at(step, rate);
     float* x = theta.data();
     float* g = gradient.data();
-    if (frames_.empty()) {
+    if (rotated_.empty()) {
         for_each_lane(gradient.size(), [=](std::size_t i) { x[i] += rule(i, g[i]); });
         return rule;
     }
@@ -69,28 +72,28 @@ Adam::Rule Optimiser::step(std::size_t step, double rate, std::span<float> gradi
     if (refresh) {
         next_refresh_ += std::clamp<std::size_t>(step / 2, 1, refresh_every);
     }
-    for (Frame& frame : frames_) {
+    for (RotatedMatrix& frame : rotated_) {
         if (refresh || step % observe_every == 0) {
             observe(frame, frame.part_of(gradient));
         }
         if (refresh) {
             // Momentum keeps its direction. Adam's squares stay with their axes, which move little.
-            turn_back(frame, frame.part_of(adam_.means()));
+            rotate_back(frame, frame.part_of(adam_.means()));
             frame.left.refresh();
             frame.right.refresh();
-            turn(frame, frame.part_of(adam_.means()));
+            rotate(frame, frame.part_of(adam_.means()));
         }
-        turn(frame, frame.part_of(gradient));
+        rotate(frame, frame.part_of(gradient));
     }
     for_each_lane(gradient.size(), [=](std::size_t i) { g[i] = rule(i, g[i]); });
-    for (const Frame& frame : frames_) {
-        turn_back(frame, frame.part_of(gradient));
+    for (const RotatedMatrix& frame : rotated_) {
+        rotate_back(frame, frame.part_of(gradient));
     }
     for_each_lane(gradient.size(), [=](std::size_t i) { x[i] += g[i]; });
     return rule;
 }
 
-void Optimiser::observe(Frame& frame, View<const float> gradient) {
+void Optimiser::observe(RotatedMatrix& frame, View<const float> gradient) {
     const View<float> flipped = view(scratch_, gradient.columns, gradient.rows);
     for (std::size_t r = 0; r < gradient.rows; ++r) {
         for (std::size_t c = 0; c < gradient.columns; ++c) {
@@ -101,13 +104,13 @@ void Optimiser::observe(Frame& frame, View<const float> gradient) {
     frame.right.observe(gradient);
 }
 
-void Optimiser::turn(const Frame& frame, View<float> matrix) {
+void Optimiser::rotate(const RotatedMatrix& frame, View<float> matrix) {
     const View<float> half = view(scratch_, matrix.rows, matrix.columns);
     kernels::gemm(frame.left.inverse(), matrix, half);
     kernels::gemm(half, frame.right.axes(), matrix);
 }
 
-void Optimiser::turn_back(const Frame& frame, View<float> matrix) {
+void Optimiser::rotate_back(const RotatedMatrix& frame, View<float> matrix) {
     const View<float> half = view(scratch_, matrix.rows, matrix.columns);
     kernels::gemm(frame.left.axes(), matrix, half);
     kernels::gemm(half, frame.right.inverse(), matrix);

@@ -1,11 +1,11 @@
-// Adam, and for chosen weight matrices SOAP (Vyas et al. 2024), which is Adam in a turned frame.
+// Adam, and for chosen weight matrices SOAP (Vyas et al. 2024), which is Adam in a rotated frame.
 //
 // A matrix's gradient G is expressed as U' G V, where U and V follow the eigenvectors of running
 // means of G G' and G' G. Its elements are then nearly uncorrelated, so Adam's one step size for
-// each fits them well. Adam's step is turned back before it is taken.
+// each fits them well. Adam's step is rotated back before it is taken.
 #pragma once
 
-#include "adam.hpp"
+#include "numerics/adam.hpp"
 
 #include <bnf/inference.hpp>
 #include <bnf/view.hpp>
@@ -36,13 +36,13 @@ public:
     /// With no matrices, this is plain Adam.
     Optimiser(std::size_t parameters, const std::vector<WeightMatrices::Matrix>& matrices);
 
-    /// Moves as many of the first parameters as `gradient` has elements, and spoils `gradient`.
+    /// Moves as many of the first parameters as `gradient` has elements, and overwrites `gradient`.
     /// Steps count from 0. Returns the rule for any later parameters.
-    Adam::Rule step(std::size_t step, double rate, std::span<float> gradient,
-                    std::span<float> theta);
+    numerics::Adam::Rule step(std::size_t step, double rate, std::span<float> gradient,
+                              std::span<float> theta);
 
 private:
-    struct Frame {
+    struct RotatedMatrix {
         WeightMatrices::Matrix shape;
         PrincipalAxes left, right;
 
@@ -51,12 +51,12 @@ private:
         }
     };
 
-    void observe(Frame& frame, View<const float> gradient);
-    void turn(const Frame& frame, View<float> matrix);
-    void turn_back(const Frame& frame, View<float> matrix);
+    void observe(RotatedMatrix& frame, View<const float> gradient);
+    void rotate(const RotatedMatrix& frame, View<float> matrix);
+    void rotate_back(const RotatedMatrix& frame, View<float> matrix);
 
-    Adam adam_;
-    std::vector<Frame> frames_;
+    numerics::Adam adam_;
+    std::vector<RotatedMatrix> rotated_;
     std::vector<float> scratch_;
     std::size_t next_refresh_ = 0;
 };

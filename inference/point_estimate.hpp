@@ -7,11 +7,11 @@ namespace bnf {
 
 class PointEstimate : public Descent {
 public:
-    using Descent::Descent;
+    PointEstimate(const Value& settings, double prior_weight)
+        : Descent(settings), prior_weight_(prior_weight) {}
 
-protected:
-    void minimise(Objective& objective, const Advice& advice, double prior_weight, Random& random,
-                  Member& member) const {
+    void fit(Objective& objective, const Advice& advice, Random& random,
+             Member& member) const override {
         const Schedule schedule(options, objective.rows(), advice);
         const std::size_t dense = objective.dense_parameters();
         std::vector<float> theta(objective.parameters());
@@ -24,14 +24,14 @@ protected:
 
         const float per_row = 1 / static_cast<float>(schedule.batch_size);
         const auto per_prior =
-            static_cast<float>(prior_weight / static_cast<double>(objective.rows()));
+            static_cast<float>(prior_weight_ / static_cast<double>(objective.rows()));
         descend(schedule, objective.rows(), random, member, [&](std::size_t step, auto batch) {
             const double loss = objective.gradient(theta, batch, gradient);
             objective.prior_slope(0, std::span(theta).first(dense), std::span(slope).first(dense));
             for_each_lane(dense, [=, g = gradient.data(), p = slope.data()](std::size_t i) {
                 p[i] = per_row * g[i] + per_prior * p[i];
             });
-            const Adam::Rule rule =
+            const numerics::Adam::Rule rule =
                 optimiser.step(step, schedule.rate_at(step), std::span(slope).first(dense), theta);
 
             // A sparse parameter moves only when touched, and then owes the prior for each step
@@ -52,6 +52,9 @@ protected:
         });
         member.add_draw(theta);
     }
+
+private:
+    double prior_weight_;
 };
 
 }  // namespace bnf

@@ -11,6 +11,12 @@ target_link_libraries(bnf_numerics PUBLIC bnf::sdk PRIVATE PkgConfig::lbfgs nano
 set_target_properties(bnf_numerics PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
+# Apart from the rest, so that only its users compile Eigen.
+add_library(bnf_linear_algebra STATIC linear_algebra.cpp)
+target_link_libraries(bnf_linear_algebra PUBLIC bnf_kernels Eigen3::Eigen)
+set_target_properties(bnf_linear_algebra PROPERTIES
+    CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+
 bnf_test(numerics
     SOURCES tests/distributions_test.cpp tests/kernels_test.cpp tests/minimise_test.cpp
         tests/neighbours_test.cpp

@@ -12,18 +12,24 @@ namespace bnf::numerics {
 /// The mean and standard deviation of a column. A constant or empty one has the scale 1.
 struct Scaling {
     static Scaling of(View<const double> values, std::size_t column) {
-        // Welford's update, which gives a constant no spread at all.
-        double mean = 0;
+        if (values.rows == 0) {
+            return {};
+        }
+        // Sums are taken about the first value, so that a constant column has no spread at all.
+        const auto count = static_cast<double>(values.rows);
+        double shift = 0;
+        for (std::size_t r = 0; r < values.rows; ++r) {
+            shift += values(r, column) - values(0, column);
+        }
+        const double mean = values(0, column) + shift / count;
         double squares = 0;
         for (std::size_t r = 0; r < values.rows; ++r) {
-            const double before = values(r, column) - mean;
-            mean += before / static_cast<double>(r + 1);
-            squares += before * (values(r, column) - mean);
+            squares += (values(r, column) - mean) * (values(r, column) - mean);
         }
         if (!std::isfinite(squares)) {
             throw FitError("the data holds numbers too large to square; rescale its columns");
         }
-        return {mean, squares > 0 ? std::sqrt(squares / static_cast<double>(values.rows)) : 1};
+        return {mean, squares > 0 ? std::sqrt(squares / count) : 1};
     }
 
     static Scaling of(std::span<const double> values) {
@@ -42,14 +48,11 @@ struct ColumnScaling {
     static ColumnScaling of(View<const double> values) {
         ColumnScaling all;
         for (std::size_t c = 0; c < values.columns; ++c) {
-            all.add(Scaling::of(values, c));
+            const Scaling column = Scaling::of(values, c);
+            all.centre.push_back(column.centre);
+            all.scale.push_back(column.scale);
         }
         return all;
-    }
-
-    void add(Scaling column) {
-        centre.push_back(column.centre);
-        scale.push_back(column.scale);
     }
 
     Scaling operator[](std::size_t column) const { return {centre[column], scale[column]}; }

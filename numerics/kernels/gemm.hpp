@@ -1,5 +1,8 @@
 // General matrix products on one thread, with the widest instruction set that the processor has.
 //
+// They are written by hand because Eigen cannot choose its instructions at run time, and takes 2.6
+// times as long (`bnf_benchmarks --benchmark_filter=square_product`).
+//
 // Each element is summed in the order of the inner index, so it does not depend on which other
 // rows or columns are in the call.
 #pragma once

@@ -2,6 +2,9 @@
 //
 // Each element is summed in the order of the inner index and reaches C in one addition, whatever
 // other rows are in the call. That is why the field's results are the same at any thread count.
+//
+// A BLAS makes no such promise. On a tile these also outrun oneDNN, by 8 to 29% at four of the five
+// widths in docs/benchmarks.md, and trail it by 2% at the other.
 #pragma once
 
 #include "numerics/kernels/gemm.hpp"

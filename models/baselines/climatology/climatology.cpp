@@ -2,22 +2,25 @@
 //
 // A site's estimates are shrunk toward the season of all sites together, moved by the site's own
 // level and scaled by its own spread, so that short records and empty bins still get an answer.
-#include "common/least_squares.hpp"
 #include "common/reporting.hpp"
+#include "numerics/linear_algebra.hpp"
+#include "numerics/scaling.hpp"
 
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/model.hpp>
 
 namespace bnf::baselines {
 
+using namespace algebra;
+using numerics::Scaling;
+
 namespace {
 
 /// Welford's running mean and sum of squared deviations.
-struct Tally {
+struct RunningMoments {
     void add(double value) {
-        count += 1;
         const double step = value - mean;
-        mean += step / count;
+        mean += step / ++count;
         squares += step * (value - mean);
     }
 
@@ -99,7 +102,7 @@ public:
         const std::size_t sites = training.schema->sites;
         fitting.require_memory(48.0 * (sites + 1.0) * bins, "a climatology of every site");
         target_ = Scaling::of(training.target);
-        means_ = model_variances_ = noise_variances_ = Matrix(sites + 1, bins);
+        means_ = model_variances_ = noise_variances_ = Matrix::Zero(sites + 1, bins);
         pool_sites(training);
         estimate_sites(training);
     }
@@ -120,7 +123,7 @@ public:
         out.version(1);
         out.put(period_, target_.centre, target_.scale);
         for (const Matrix* table : {&means_, &model_variances_, &noise_variances_}) {
-            table->save(out);
+            put_matrix(out, *table);
         }
     }
 
@@ -128,9 +131,9 @@ public:
         in.version(1, "climatology");
         in.get(period_, target_.centre, target_.scale);
         for (Matrix* table : {&means_, &model_variances_, &noise_variances_}) {
-            table->load(in);
+            *table = get_matrix(in);
             Reader::require(table->rows() == means_.rows() && table->rows() > 0 &&
-                            table->columns() == means_.columns() && table->columns() > 0);
+                            table->cols() == means_.cols() && table->cols() > 0);
         }
     }
 
@@ -175,9 +178,9 @@ private:
             return 0;
         }
         // The nudge keeps a step that lies on the edge of a bin from rounding into the one before.
-        const auto bins = static_cast<double>(means_.columns());
+        const auto bins = static_cast<double>(means_.cols());
         const double bin = std::floor(std::fmod(clock, period_) / period_ * bins + 1e-9);
-        return static_cast<std::size_t>(bin + bins) % means_.columns();
+        return static_cast<std::size_t>(bin + bins) % means_.cols();
     }
 
     /// The tables' last row is all sites together, which is what a new site gets.
@@ -187,16 +190,17 @@ private:
         return std::min(static_cast<std::size_t>(rows.site[r]), pooled());
     }
 
-    void set(std::size_t site, std::size_t bin, const Tally& tally, double mean, double variance) {
-        means_(site, bin) = tally.shrunk_mean(mean, shrinkage_);
-        noise_variances_(site, bin) = tally.shrunk_variance(variance, shrinkage_);
+    void set(std::size_t site, std::size_t bin, const RunningMoments& moments, double mean,
+             double variance) {
+        means_(site, bin) = moments.shrunk_mean(mean, shrinkage_);
+        noise_variances_(site, bin) = moments.shrunk_variance(variance, shrinkage_);
         model_variances_(site, bin) =
-            noise_variances_(site, bin) / std::max(tally.count + shrinkage_, 1.0);
+            noise_variances_(site, bin) / std::max(moments.count + shrinkage_, 1.0);
     }
 
     void pool_sites(const Rows& training) {
-        Tally all;
-        std::vector<Tally> bins(means_.columns());
+        RunningMoments all;
+        std::vector<RunningMoments> bins(means_.cols());
         for (std::size_t r = 0; r < training.size(); ++r) {
             const double y = target_.standardise(training.target[r]);
             all.add(y);
@@ -208,9 +212,10 @@ private:
     }
 
     void estimate_sites(const Rows& training) {
-        const std::size_t bins = means_.columns();
-        std::vector<Tally> anomalies(pooled() + 1);  // in standard deviations of the pooled season
-        std::vector<Tally> cells(anomalies.size() * bins);
+        const std::size_t bins = means_.cols();
+        std::vector<RunningMoments> anomalies(pooled() +
+                                              1);  // in standard deviations of the pooled season
+        std::vector<RunningMoments> cells(anomalies.size() * bins);
         for (std::size_t r = 0; r < training.size(); ++r) {
             const std::size_t site = site_of(training, r);
             const std::size_t bin = bin_of(training.clock[r]);

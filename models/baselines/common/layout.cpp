@@ -1,7 +1,5 @@
 #include "common/layout.hpp"
 
-#include "common/positions.hpp"
-
 #include <algorithm>
 
 namespace bnf::baselines {
@@ -24,12 +22,12 @@ double Layout::mean_gap() const {
 }
 
 void Layout::save(Writer& out) const {
-    positions.save(out);
+    put_matrix(out, positions);
     out.put(position, times, starts);
 }
 
 void Layout::load(Reader& in) {
-    positions.load(in);
+    positions = get_matrix(in);
     in.get(position, times, starts);
     Reader::require(!times.empty() && !position.empty() && starts.size() == steps() + 1 &&
                     std::ranges::is_sorted(starts) && starts.back() == rows() &&

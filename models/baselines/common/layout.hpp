@@ -1,7 +1,7 @@
 // Where and when the training rows lie, for models that walk through them a time step at a time.
 #pragma once
 
-#include "common/matrix.hpp"
+#include "common/positions.hpp"
 
 #include <bnf/function_ref.hpp>
 #include <bnf/rows.hpp>
@@ -31,7 +31,7 @@ struct Layout {
 
     Matrix positions;                     ///< distinct
     std::vector<std::uint32_t> position;  ///< of each row
-    Vector times;                         ///< distinct and rising; each is a step
+    std::vector<double> times;            ///< distinct and rising; each is a step
     std::vector<std::size_t> starts;      ///< each step's first row, and then the number of rows
 };
 

@@ -1,25 +1,19 @@
 // All that a linear regression needs of its rows, gathered in blocks so that any number fit.
 #pragma once
 
-#include "common/matrix.hpp"
+#include "numerics/linear_algebra.hpp"
+#include "numerics/scaling.hpp"
 
 #include <bnf/covariate_set.hpp>
 
 namespace bnf::baselines {
 
-/// The mean and standard deviation of a column. A constant one has the scale 1.
-struct Scaling {
-    static Scaling of(std::span<const double> values);
-
-    double standardise(double value) const { return (value - centre) / scale; }
-    double restore(double standardised) const { return centre + scale * standardised; }
-
-    double centre = 0;
-    double scale = 1;
-};
+using namespace algebra;
+using numerics::Scaling;
 
 /// The covariates of `rows`, less `centre`.
-Matrix centred_design(const CovariateSet& covariates, const Rows& rows, const Vector& centre);
+Matrix centred_design(const CovariateSet& covariates, const Rows& rows,
+                      std::span<const double> centre);
 
 /// The moments of the standardised covariates x and the standardised target y.
 struct NormalEquations {
@@ -31,7 +25,7 @@ struct NormalEquations {
 
     double rows = 0;
     Scaling target;
-    Vector centre;
+    std::vector<double> centre;
     Vector inverse_scale;  ///< 0 for a constant covariate, which drops it
     Matrix gram;           ///< mean of x x'
     Vector cross;          ///< mean of x y

@@ -21,9 +21,4 @@ inline void warn_of_unused_exogenous(const Rows& training, const Host& host,
     }
 }
 
-inline void warn_of_unfinished_search(const Host& host, const std::string& model) {
-    host.warn(model + " ran out of iterations before its hyperparameters settled; raise " +
-              "'iterations' for a closer fit");
-}
-
 }  // namespace bnf::baselines

@@ -8,7 +8,7 @@ namespace bnf::baselines {
 namespace {
 
 /// The value that minimises the quantile loss.
-double sample_quantile(Vector values, double level) {
+double sample_quantile(std::vector<double> values, double level) {
     if (values.empty()) {
         return 0;
     }
@@ -27,16 +27,16 @@ void Tree::resize(std::size_t nodes) {
     value.resize(nodes);
 }
 
-Forest::Forest(double level, Vector& residuals)
+Forest::Forest(double level, std::vector<double>& residuals)
     : level_(level), start_(sample_quantile(residuals, level)) {
     for (double& residual : residuals) {
         residual -= start_;
     }
 }
 
-void Forest::add(Tree tree, View<const float> design, double rate, Vector& residuals) {
+void Forest::add(Tree tree, View<const float> design, double rate, std::vector<double>& residuals) {
     std::vector<std::size_t> leaves(design.rows);
-    std::vector<Vector> in_leaf(tree.value.size());
+    std::vector<std::vector<double>> in_leaf(tree.value.size());
     for (std::size_t r = 0; r < design.rows; ++r) {
         leaves[r] = tree.leaf_of(design.row(r));
         in_leaf[leaves[r]].push_back(residuals[r]);
@@ -50,8 +50,8 @@ void Forest::add(Tree tree, View<const float> design, double rate, Vector& resid
     trees_.push_back(std::move(tree));
 }
 
-Vector Forest::predict(View<const float> design) const {
-    Vector sums(design.rows, start_);
+std::vector<double> Forest::predict(View<const float> design) const {
+    std::vector<double> sums(design.rows, start_);
     for (const Tree& tree : trees_) {
         for (std::size_t r = 0; r < design.rows; ++r) {
             sums[r] += tree.value[tree.leaf_of(design.row(r))];

@@ -1,7 +1,8 @@
 // A sum of regression trees that estimates one quantile.
 #pragma once
 
-#include "common/matrix.hpp"
+#include <bnf/archive.hpp>
+#include <bnf/view.hpp>
 
 namespace bnf::baselines {
 
@@ -20,7 +21,7 @@ struct Tree {
 
     std::vector<std::uint32_t> left, column;
     std::vector<float> threshold;
-    Vector value;
+    std::vector<double> value;
 };
 
 class Forest {
@@ -28,13 +29,13 @@ public:
     Forest() = default;
 
     /// Starts from the quantile of all the `residuals`, and takes it off them.
-    Forest(double level, Vector& residuals);
+    Forest(double level, std::vector<double>& residuals);
 
     /// Friedman's line search: sets each leaf to `rate` times the quantile of the residuals of its
     /// rows, takes that off them, and keeps the tree.
-    void add(Tree tree, View<const float> design, double rate, Vector& residuals);
+    void add(Tree tree, View<const float> design, double rate, std::vector<double>& residuals);
 
-    Vector predict(View<const float> design) const;
+    std::vector<double> predict(View<const float> design) const;
 
     void save(Writer& out) const;
     void load(Reader& in, std::size_t columns);

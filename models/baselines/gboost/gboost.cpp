@@ -91,7 +91,7 @@ public:
         for (std::size_t q = 0; q < levels_.size(); ++q) {
             Reader in(results[q]);
             forests_.emplace_back().load(in, covariates_.size());
-            Vector losses;
+            std::vector<double> losses;
             in.get(losses);
             for (std::size_t tree = 0; tree < losses.size(); tree += 1 + losses.size() / 200) {
                 fitting.loss(q, tree, losses[tree]);
@@ -101,11 +101,12 @@ public:
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
         const std::vector<float> design = covariates_.compute(rows);
-        Matrix values(rows.size(), levels_.size());
+        std::vector<double> values(rows.size() * levels_.size());
         for (std::size_t q = 0; q < levels_.size(); ++q) {
-            const Vector sums = forests_[q].predict(view(design, rows.size(), covariates_.size()));
+            const std::vector<double> sums =
+                forests_[q].predict(view(design, rows.size(), covariates_.size()));
             for (std::size_t r = 0; r < rows.size(); ++r) {
-                values(r, q) = sums[r];
+                values[r * levels_.size() + q] = sums[r];
             }
         }
         return std::make_unique<QuantileTable>(levels_, std::move(values));
@@ -132,11 +133,11 @@ private:
     /// Returns the saved forest, and then its mean loss before each tree.
     std::string boost(View<const float> design, std::span<const double> target, double level,
                       FunctionRef<void()> count_tree) const {
-        Vector residuals(target.begin(), target.end());
+        std::vector<double> residuals(target.begin(), target.end());
         Forest forest(level, residuals);
         TreeGrower grower(design, shape_);
         std::vector<float> gradients(design.rows);
-        Vector losses(trees_);
+        std::vector<double> losses(trees_);
         for (double& loss : losses) {
             for (std::size_t r = 0; r < design.rows; ++r) {
                 gradients[r] = static_cast<float>(residuals[r] >= 0 ? -level : 1 - level);
@@ -154,7 +155,7 @@ private:
 
     Host& host_;
     CovariateSet covariates_;
-    Vector levels_;
+    std::vector<double> levels_;
     std::size_t trees_;
     double rate_;
     TreeShape shape_;

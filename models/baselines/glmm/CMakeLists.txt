@@ -4,4 +4,4 @@ target_link_libraries(bnf_glmm_mesh PUBLIC bnf_baseline_common PRIVATE Boost::he
 
 bnf_builtin_plugin(glmm
     SOURCES elimination.cpp glmm.cpp likelihood.cpp posterior.cpp spde.cpp statistics.cpp
-    LIBRARIES bnf_glmm_mesh Eigen3::Eigen)
+    LIBRARIES bnf_glmm_mesh)

@@ -6,7 +6,6 @@
 // linear in T. All is in units of the noise's variance.
 #pragma once
 
-#include "common/minimise.hpp"
 #include "glmm/process.hpp"
 #include "glmm/statistics.hpp"
 
@@ -30,10 +29,10 @@ struct StepMoments {
 struct Elimination {
     /// `precision` is that of an SPDE field at the active nodes.
     Elimination(const GlmmStatistics& data, const Matrix& precision, const TimePrecision& time,
-                const Vector& parameters, Tick tick);
+                const Hyperparameters& parameters, Tick tick);
 
     /// The covariance of the border's first `size` entries given the rest, padded with zeros.
-    Matrix border_covariance(std::size_t size) const;
+    Matrix border_covariance(Index size) const;
 
     std::vector<Conditional> steps;
     Matrix border_precision;  ///< once every step's field is integrated out
@@ -44,8 +43,9 @@ struct Elimination {
     double squares = 0;
 };
 
-/// One step of Takahashi's recursion, from the last time to the first. It yields covariances from
-/// the border's covariance, and uncentred moments from its uncentred moment.
+/// One step of the recursion of Takahashi, Fagan and Chin (1973), from the last time to the first.
+/// It yields covariances from the border's covariance, and uncentred moments from its uncentred
+/// moment.
 StepMoments step_back(const Conditional& step, const StepMoments& next, const Matrix& border);
 
 }  // namespace bnf::baselines

@@ -36,12 +36,7 @@ public:
                              "than this, they are the sites",
                      .min = 1,
                      .max = 2000},
-                    {.name = "iterations",
-                     .type = Type::integer,
-                     .fallback = "60",
-                     .help = "the most BFGS steps on the marginal likelihood",
-                     .min = 1,
-                     .max = 10'000},
+                    iterations_option(),
                 }};
     }
 
@@ -69,14 +64,10 @@ public:
         target_ = Scaling::of(training.target);
         data_.gather(training, effects_, target_, fitting);
 
-        const auto loss = [&](const Vector& at, Vector& gradient, Tick tick) {
+        const auto loss = [&](const Hyperparameters& at, std::vector<double>& gradient, Tick tick) {
             return marginal_loss(data_, dynamics_, at, gradient, tick) + std::log(target_.scale);
         };
-        const Minimum best = minimise(loss, search_box(), iterations_, fitting);
-        if (!best.converged) {
-            warn_of_unfinished_search(host_, "glmm");
-        }
-        parameters_ = best.at;
+        parameters_ = fit_hyperparameters("glmm", loss, search_box(), iterations_, host_, fitting);
         restore_posterior([&] { fitting.progress(1); });
         report(fitting);
     }
@@ -89,7 +80,7 @@ public:
         for_each_time(rows, [&](std::size_t first, std::size_t count) {
             const FieldValues field =
                 posterior_->at(rows.time[first], rows.space.slice_rows(first, count),
-                               design.all().slice_rows(first, count));
+                               design.middleRows(first, count));
             for (std::size_t r = 0; r < count; ++r) {
                 predictive->set(first + r, target_.restore(field.mean[r]), unit * field.variance[r],
                                 unit * posterior_->noise_variance());
@@ -119,7 +110,7 @@ public:
 private:
     void require_room(Fitting& fitting) const {
         const Layout& layout = data_.layout();
-        if (layout.rows() <= effects_.size()) {
+        if (std::ssize(layout.position) <= effects_.size()) {
             throw FitError("glmm has a fixed effect for each of its " +
                            std::to_string(layout.rows()) +
                            " training rows; use fewer covariates or more rows");
@@ -180,7 +171,7 @@ private:
     FixedEffects effects_;
     Scaling target_;
     GlmmStatistics data_;
-    Vector parameters_;
+    Hyperparameters parameters_;
     std::unique_ptr<GlmmPosterior> posterior_;
 };
 

@@ -17,19 +17,20 @@ struct PriorMoments {
 
 PriorMoments prior_moments(const Elimination& factor, const Matrix& precision,
                            const TimePrecision& time, double noise, Tick tick) {
-    const std::size_t m = precision.rows();
-    const std::size_t steps = factor.steps.size();
-    Matrix border = factor.border_covariance(m);
-    add_outer(border.all(), factor.border_mean, factor.border_mean, 1 / noise);
-    PriorMoments sums{Matrix(border.block(0, 0, m, m)), Matrix(m, m), Vector(steps), Vector(steps)};
+    const Index m = precision.rows();
+    const Index steps = std::ssize(factor.steps);
+    const Matrix border = factor.border_covariance(m) +
+                          product(factor.border_mean, factor.border_mean.transpose()) / noise;
+    PriorMoments sums{border.topLeftCorner(m, m), Matrix::Zero(m, m), Vector::Zero(steps),
+                      Vector::Zero(steps)};
     StepMoments moments;
-    for (std::size_t k = steps; k-- > 0;) {
+    for (Index k = steps; k-- > 0;) {
         moments = step_back(factor.steps[k], moments, border);
-        add(sums.spatiotemporal.all(), moments.own, time.diagonal[k]);
-        sums.own[k] = dot(moments.own, precision);
+        sums.spatiotemporal += time.diagonal[k] * moments.own;
+        sums.own[k] = inner(moments.own, precision);
         if (moments.with_next.rows() > 0) {
-            add(sums.spatiotemporal.all(), moments.with_next, 2 * time.next[k]);
-            sums.with_next[k] = dot(moments.with_next, precision);
+            sums.spatiotemporal += 2 * time.next[k] * moments.with_next;
+            sums.with_next[k] = inner(moments.with_next, precision);
         }
         tick();
     }
@@ -37,14 +38,15 @@ PriorMoments prior_moments(const Elimination& factor, const Matrix& precision,
 }
 
 /// The deviance's derivative by the log of the decay, which acts through q alone.
-double by_decay(const PriorMoments& sums, const Vector& times, const Vector& parameters) {
+double by_decay(const PriorMoments& sums, const std::vector<double>& times,
+                const Hyperparameters& parameters) {
     constexpr double step = 1e-4;
     double derivative = 0;
     for (const double sign : {-1.0, 1.0}) {
-        Vector moved = parameters;
+        Hyperparameters moved = parameters;
         moved[decay] += sign * step;
         const TimePrecision time(TimeProcess(Dynamics::ar1, moved), times);
-        const double squares = dot(time.diagonal, sums.own) + 2 * dot(time.next, sums.with_next);
+        const double squares = time.diagonal.dot(sums.own) + 2 * time.next.dot(sums.with_next);
         derivative += sign / (2 * step) *
                       (squares * std::exp(-2 * parameters[spatiotemporal_sd]) -
                        static_cast<double>(sums.spatial.rows()) * time.log_determinant);
@@ -54,8 +56,8 @@ double by_decay(const PriorMoments& sums, const Vector& times, const Vector& par
 
 }  // namespace
 
-double marginal_loss(const GlmmStatistics& data, Dynamics dynamics, const Vector& parameters,
-                     Vector& gradient, Tick tick) {
+double marginal_loss(const GlmmStatistics& data, Dynamics dynamics,
+                     const Hyperparameters& parameters, std::vector<double>& gradient, Tick tick) {
     const auto rows = static_cast<double>(data.layout().rows());
     const auto steps = static_cast<double>(data.layout().steps());
     const auto m = static_cast<double>(data.active().size());
@@ -78,11 +80,11 @@ double marginal_loss(const GlmmStatistics& data, Dynamics dynamics, const Vector
     const Matrix range_slope = product(product(precision, space.by_log_range), precision);
     const double spatial_weight = std::exp(-2 * parameters[spatial_sd]);
     const double weight = std::exp(-2 * parameters[spatiotemporal_sd]);
-    gradient[spde_range] = (steps + 1) * dot(precision, space.by_log_range) -
-                           spatial_weight * dot(range_slope, sums.spatial) -
-                           weight * dot(range_slope, sums.spatiotemporal);
-    gradient[spatial_sd] = 2 * (m - spatial_weight * dot(precision, sums.spatial));
-    gradient[spatiotemporal_sd] = 2 * (m * steps - weight * dot(precision, sums.spatiotemporal));
+    gradient[spde_range] = (steps + 1) * inner(precision, space.by_log_range) -
+                           spatial_weight * inner(range_slope, sums.spatial) -
+                           weight * inner(range_slope, sums.spatiotemporal);
+    gradient[spatial_sd] = 2 * (m - spatial_weight * inner(precision, sums.spatial));
+    gradient[spatiotemporal_sd] = 2 * (m * steps - weight * inner(precision, sums.spatiotemporal));
     if (dynamics == Dynamics::ar1) {
         gradient[decay] = by_decay(sums, data.layout().times, parameters);
     }

@@ -7,7 +7,7 @@
 namespace bnf::baselines {
 
 /// The negative log likelihood per row of the standardised target, with its gradient.
-double marginal_loss(const GlmmStatistics& data, Dynamics dynamics, const Vector& parameters,
-                     Vector& gradient, Tick tick);
+double marginal_loss(const GlmmStatistics& data, Dynamics dynamics,
+                     const Hyperparameters& parameters, std::vector<double>& gradient, Tick tick);
 
 }  // namespace bnf::baselines

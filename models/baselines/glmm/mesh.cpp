@@ -1,6 +1,6 @@
 #include "glmm/mesh.hpp"
 
-#include "common/positions.hpp"
+#include "numerics/neighbours.hpp"
 
 #include <boost/polygon/voronoi_builder.hpp>
 #include <boost/polygon/voronoi_diagram.hpp>
@@ -12,38 +12,45 @@ namespace bnf::baselines {
 
 namespace {
 
-using Point = std::array<double, 2>;
+using Point = numerics::Coordinates;  // of which the first two are used
 
 /// The SPDE's variance is too high near the boundary, so that is kept away from the data.
 constexpr double margin = 0.4;
 
-/// The squared distance to the nearest of `points`, other than the point itself.
-double gap_to(const std::vector<Point>& points, const Point& point) {
-    double least = std::numeric_limits<double>::infinity();
-    for (const Point& other : points) {
-        least = &other == &point ? least : std::min(least, squared_distance(point, other));
-    }
-    return least;
+/// The squared distance from `point` to the nearest of the tree's points that is `wanted`.
+double gap_to(const numerics::KdTree& tree, const Point& point,
+              FunctionRef<bool(std::uint32_t)> wanted) {
+    const auto found = tree.nearest(point, 1, numerics::euclidean, wanted);
+    return found.empty() ? std::numeric_limits<double>::infinity() : found[0].squared_distance;
 }
 
 /// Nodes that nearly coincide would make slivers.
-std::vector<Point> thin(const Matrix& candidates) {
+std::vector<Point> thin(const Matrix& centres) {
     constexpr double cutoff = 0.005;
+    std::vector<Point> candidates(centres.rows());
+    for (Index r = 0; r < centres.rows(); ++r) {
+        candidates[r] = {centres(r, 0), centres(r, 1)};
+    }
+    const numerics::KdTree tree(candidates);
+    std::vector<bool> is_kept(candidates.size());
     std::vector<Point> kept;
-    for (std::size_t r = 0; r < candidates.rows(); ++r) {
-        const Point point{candidates(r, 0), candidates(r, 1)};
-        if (gap_to(kept, point) > cutoff * cutoff) {
-            kept.push_back(point);
+    for (std::size_t r = 0; r < candidates.size(); ++r) {
+        if (gap_to(tree, candidates[r], [&](auto i) -> bool { return is_kept[i]; }) >
+            cutoff * cutoff) {
+            is_kept[r] = true;
+            kept.push_back(candidates[r]);
         }
     }
     return kept;
 }
 
 /// The knots, and a lattice about as fine as they are wherever they leave room.
-std::vector<Point> surround(const std::vector<Point>& knots, const Vector& reach) {
+std::vector<Point> surround(const std::vector<Point>& knots, const std::vector<double>& reach) {
+    const numerics::KdTree tree(knots);
     double spacing = 0;
-    for (const Point& knot : knots) {
-        spacing += std::sqrt(gap_to(knots, knot)) / static_cast<double>(knots.size());
+    for (std::size_t k = 0; k < knots.size(); ++k) {
+        const double gap = gap_to(tree, knots[k], [k](auto other) { return other != k; });
+        spacing += std::sqrt(gap) / static_cast<double>(knots.size());
     }
     spacing = std::clamp(spacing, 0.05, 0.2);
     const auto across = static_cast<int>(std::ceil(2 * reach[0] / spacing));
@@ -52,7 +59,7 @@ std::vector<Point> surround(const std::vector<Point>& knots, const Vector& reach
     for (int i = 0; i <= across; ++i) {
         for (int j = 0; j <= down; ++j) {
             const Point point{reach[0] * (2.0 * i / across - 1), reach[1] * (2.0 * j / down - 1)};
-            if (gap_to(knots, point) > spacing * spacing) {
+            if (tree.nearest(point).squared_distance > spacing * spacing) {
                 points.push_back(point);
             }
         }
@@ -64,10 +71,10 @@ std::vector<Point> surround(const std::vector<Point>& knots, const Vector& reach
 /// points share a circle, the face is cut into a fan.
 std::vector<std::uint32_t> triangulate(const std::vector<Point>& points) {
     boost::polygon::default_voronoi_builder builder;
-    for (const auto& [x, y] : points) {
+    for (const Point& point : points) {
         constexpr double resolution = 1e8;  // Boost's predicates are exact on integers
-        builder.insert_point(static_cast<int>(std::lround(x * resolution)),
-                             static_cast<int>(std::lround(y * resolution)));
+        builder.insert_point(static_cast<int>(std::lround(point[0] * resolution)),
+                             static_cast<int>(std::lround(point[1] * resolution)));
     }
     boost::polygon::voronoi_diagram<double> diagram;
     builder.construct(&diagram);
@@ -86,11 +93,11 @@ std::vector<std::uint32_t> triangulate(const std::vector<Point>& points) {
 
 /// Drops weights that are rounding, so that a site at a node touches that node alone.
 Barycentric tidied(Barycentric point) {
-    const std::size_t heaviest = std::ranges::max_element(point.weight) - point.weight.begin();
+    const std::size_t largest = std::ranges::max_element(point.weight) - point.weight.begin();
     for (std::size_t i = 0; i < 3; ++i) {
         if (point.weight[i] < 1e-9) {
-            point.weight[heaviest] += std::exchange(point.weight[i], 0);
-            point.node[i] = point.node[heaviest];
+            point.weight[largest] += std::exchange(point.weight[i], 0);
+            point.node[i] = point.node[largest];
         }
     }
     return point;
@@ -99,21 +106,21 @@ Barycentric tidied(Barycentric point) {
 }  // namespace
 
 Mesh::Mesh(const Matrix& positions, const Schema& schema, std::size_t knots, Random random) {
-    if (positions.columns() > 2) {
+    if (positions.cols() > 2) {
         throw FitError("glmm's mesh has two dimensions, but 'space' names " +
-                       std::to_string(positions.columns()) +
+                       std::to_string(positions.cols()) +
                        " columns; make the others exogenous, or use svgp");
     }
     choose_plane(positions, schema);
     Matrix sites(positions.rows(), 2);
-    for (std::size_t r = 0; r < sites.rows(); ++r) {
-        std::ranges::copy(project(positions.row(r)), sites.row(r).begin());
+    for (Index r = 0; r < sites.rows(); ++r) {
+        sites.row(r) = project(as_view(positions).row(r));
     }
     const std::vector<Point> points = surround(thin(k_means(sites, knots, random)), reach_);
     corners_ = triangulate(points);
-    nodes_ = Matrix(points.size(), 2);
+    nodes_.resize(std::ssize(points), 2);
     for (std::size_t r = 0; r < points.size(); ++r) {
-        std::ranges::copy(points[r], nodes_.row(r).begin());
+        nodes_.row(r) << points[r][0], points[r][1];
     }
 }
 
@@ -121,36 +128,27 @@ Mesh::Mesh(const Matrix& positions, const Schema& schema, std::size_t knots, Ran
 void Mesh::choose_plane(const Matrix& positions, const Schema& schema) {
     constexpr double radians = std::numbers::pi / 180;
     constexpr double earth_radius = 6371;
-    const std::size_t axes = positions.columns();
-    Vector sides(2);
-    for (std::size_t axis = 0; axis < axes; ++axis) {
-        double low = positions(0, axis);
-        double high = low;
-        for (std::size_t r = 0; r < positions.rows(); ++r) {
-            low = std::min(low, positions(r, axis));
-            high = std::max(high, positions(r, axis));
-        }
-        centre_.push_back((low + high) / 2);
-        sides[axis] = high - low;
-    }
-    stretch_.assign(axes, 1);
+    const Vector low = positions.colwise().minCoeff();
+    const Vector high = positions.colwise().maxCoeff();
+    const Vector middle = (low + high) / 2;
+    centre_.assign(middle.begin(), middle.end());
+    stretch_.assign(centre_.size(), 1);
     if (schema.geographic() && schema.longitude >= 0) {
         stretch_[schema.latitude] = earth_radius * radians;
         stretch_[schema.longitude] =
             earth_radius * radians * std::cos(centre_[schema.latitude] * radians);
     }
-    for (std::size_t axis = 0; axis < axes; ++axis) {
-        sides[axis] *= stretch_[axis];
-    }
-    unit_ = std::ranges::max(sides) > 0 ? std::ranges::max(sides) : 1;
+    Eigen::Vector2d sides = Eigen::Vector2d::Zero();
+    sides.head(low.size()) = (high - low).cwiseProduct(as_vector(stretch_));
+    unit_ = sides.maxCoeff() > 0 ? sides.maxCoeff() : 1;
     for (double& stretch : stretch_) {
         stretch /= unit_;
     }
     reach_ = {sides[0] / unit_ / 2 + margin, sides[1] / unit_ / 2 + margin};
 }
 
-std::array<double, 2> Mesh::project(std::span<const double> position) const {
-    Point point{};
+Eigen::Vector2d Mesh::project(std::span<const double> position) const {
+    Eigen::Vector2d point = Eigen::Vector2d::Zero();
     for (std::size_t axis = 0; axis < centre_.size(); ++axis) {
         point[axis] = std::clamp((position[axis] - centre_[axis]) * stretch_[axis], -reach_[axis],
                                  reach_[axis]);
@@ -168,7 +166,7 @@ bool Mesh::covers(std::span<const double> position) const {
 }
 
 Barycentric Mesh::locate(std::span<const double> position) const {
-    const Point point = project(position);
+    const Eigen::Vector2d point = project(position);
     const auto twice_area = [&](std::size_t a, std::size_t b) {
         return (nodes_(a, 0) - point[0]) * (nodes_(b, 1) - point[1]) -
                (nodes_(a, 1) - point[1]) * (nodes_(b, 0) - point[0]);
@@ -192,14 +190,14 @@ Barycentric Mesh::locate(std::span<const double> position) const {
 
 void Mesh::save(Writer& out) const {
     out.put(centre_, stretch_, reach_, unit_, corners_);
-    nodes_.save(out);
+    put_matrix(out, nodes_);
 }
 
 void Mesh::load(Reader& in) {
     in.get(centre_, stretch_, reach_, unit_, corners_);
-    nodes_.load(in);
+    nodes_ = get_matrix(in);
     Reader::require(centre_.size() <= 2 && stretch_.size() == centre_.size() &&
-                    reach_.size() == 2 && nodes_.columns() == 2 && triangles() > 0 &&
+                    reach_.size() == 2 && nodes_.cols() == 2 && triangles() > 0 &&
                     std::ranges::max(corners_) < nodes_.rows());
 }
 

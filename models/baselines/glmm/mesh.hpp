@@ -1,9 +1,8 @@
 // A triangular mesh over the sites and a margin around them.
 #pragma once
 
-#include "common/matrix.hpp"
+#include "common/positions.hpp"
 
-#include <bnf/random.hpp>
 #include <bnf/rows.hpp>
 
 #include <array>
@@ -47,10 +46,11 @@ public:
 
 private:
     void choose_plane(const Matrix& positions, const Schema& schema);
-    std::array<double, 2> project(std::span<const double> position) const;
+    Eigen::Vector2d project(std::span<const double> position) const;
 
-    Vector centre_, stretch_;  // for each coordinate: plane = (position - centre) * stretch
-    Vector reach_;             // the mesh covers -reach to reach on each axis
+    std::vector<double> centre_,
+        stretch_;                // for each coordinate: plane = (position - centre) * stretch
+    std::vector<double> reach_;  // the mesh covers -reach to reach on each axis
     double unit_ = 1;
     Matrix nodes_;
     std::vector<std::uint32_t> corners_;

@@ -16,7 +16,8 @@ struct Bridge {
     double variance = 0;
 };
 
-Bridge bridge(const TimeProcess& process, const Vector& times, std::size_t after, double time) {
+Bridge bridge(const TimeProcess& process, const std::vector<double>& times, std::size_t after,
+              double time) {
     if (after == 0) {
         const Transition back = process.over(times[0] - time);
         return {0, back.carried, back.variance};
@@ -34,7 +35,7 @@ Bridge bridge(const TimeProcess& process, const Vector& times, std::size_t after
 }  // namespace
 
 GlmmPosterior::GlmmPosterior(const GlmmStatistics& data, Dynamics dynamics,
-                             const Vector& parameters, Tick tick)
+                             const Hyperparameters& parameters, Tick tick)
     : data_(data),
       process_(dynamics, parameters),
       spatial_variance_(std::exp(2 * parameters[spatial_sd])),
@@ -47,15 +48,14 @@ GlmmPosterior::GlmmPosterior(const GlmmStatistics& data, Dynamics dynamics,
     border_mean_ = factor.border_mean;
     border_covariance_ = factor.border_covariance(border_mean_.size() - 1);
 
-    const Field none;
+    const Field none{};
     for (std::size_t k = steps_.size(); k-- > 0;) {
         const Conditional step = std::move(factor.steps[k]);
         const Field& next = k + 1 < steps_.size() ? steps_[k + 1] : none;
-        steps_[k] = {Vector(precision.rows()),
+        steps_[k] = {-(step.on_border * border_mean_),
                      step_back(step, next.covariance, border_covariance_)};
-        add(steps_[k].mean, product(step.on_border, border_mean_), -1);
         if (step.on_next.rows() > 0) {
-            add(steps_[k].mean, product(step.on_next, next.mean), -1);
+            steps_[k].mean -= step.on_next * next.mean;
         }
         tick();
     }
@@ -67,32 +67,26 @@ Matrix GlmmPosterior::relate_nodes(double range) {
     std::vector<std::uint32_t> all(data_.mesh().nodes().rows());
     std::iota(all.begin(), all.end(), 0);
     node_covariance_ = spde_covariance(data_.mesh(), range, all).value;
-    Matrix with_active(active.size(), all.size());
-    active_covariance_ = Matrix(active.size(), active.size());
-    for (std::size_t i = 0; i < active.size(); ++i) {
-        add(with_active.row(i), node_covariance_.row(active[i]));
-        for (std::size_t j = 0; j < active.size(); ++j) {
-            active_covariance_(i, j) = with_active(i, active[j]);
-        }
-    }
+    const Matrix with_active = node_covariance_(active, Eigen::all);
+    active_covariance_ = with_active(Eigen::all, active);
     Matrix precision = Cholesky(active_covariance_).inverse();
-    node_weights_ = product(transposed(with_active), precision);
-    add_product(node_covariance_.all(), node_weights_, with_active, -1);
+    node_weights_ = product(with_active.transpose(), precision);
+    node_covariance_ -= product(node_weights_, with_active);
     return precision;
 }
 
 GlmmPosterior::Field GlmmPosterior::field_at(double time) const {
-    const std::size_t m = data_.active().size();
+    const Index m = std::ssize(data_.active());
     const std::size_t after = data_.layout().steps_until(time);
     const Bridge weights = bridge(process_, data_.layout().times, after, time);
-    Field field{Vector(m), {Matrix(m, m), {}, Matrix(m, border_mean_.size())}};
-    const View<double> own = field.covariance.own.all();
-    add(own, active_covariance_, spatiotemporal_variance_ * weights.variance);
+    Field field{Vector::Zero(m), {{}, {}, Matrix::Zero(m, border_mean_.size())}};
+    Matrix& own = field.covariance.own;
+    own = spatiotemporal_variance_ * weights.variance * active_covariance_;
     const auto include = [&](std::size_t step, double weight) {
         if (weight != 0) {
-            add(field.mean, steps_[step].mean, weight);
-            add(own, steps_[step].covariance.own, weight * weight);
-            add(field.covariance.with_border.all(), steps_[step].covariance.with_border, weight);
+            field.mean += weight * steps_[step].mean;
+            own += weight * weight * steps_[step].covariance.own;
+            field.covariance.with_border += weight * steps_[step].covariance.with_border;
         }
     };
     include(after - 1, weights.on_before);
@@ -100,26 +94,26 @@ GlmmPosterior::Field GlmmPosterior::field_at(double time) const {
     // Only quadratic forms are taken of `own`, so twice the cross term stands for both of them.
     if (const double both = weights.on_before * weights.on_after;
         both != 0 && steps_[after - 1].covariance.with_next.rows() > 0) {
-        add(own, steps_[after - 1].covariance.with_next, 2 * both);
+        own += 2 * both * steps_[after - 1].covariance.with_next;
     }
     return field;
 }
 
-FieldValues GlmmPosterior::at(double time, MatrixView space, MatrixView effects) const {
-    const std::size_t count = space.rows;
-    const std::size_t m = data_.active().size();
+FieldValues GlmmPosterior::at(double time, View<const double> space, const Matrix& effects) const {
+    const Index count = effects.rows();
+    const Index m = std::ssize(data_.active());
     const double prior_variance =
         spatial_variance_ +
         spatiotemporal_variance_ * process_.variance(time - data_.layout().times[0]);
 
     // Each row's loadings on the border. The first m are also those on the spatiotemporal field.
-    Matrix loadings(count, border_mean_.size());
-    add(loadings.block(0, m, count, effects.columns), effects);
-    FieldValues values{Vector(count), Vector(count)};
-    for (std::size_t r = 0; r < count; ++r) {
+    Matrix loadings = Matrix::Zero(count, border_mean_.size());
+    loadings.middleCols(m, effects.cols()) = effects;
+    FieldValues values{Vector::Zero(count), Vector::Zero(count)};
+    for (Index r = 0; r < count; ++r) {
         const auto [node, weight] = data_.mesh().locate(space.row(r));
         for (std::size_t i = 0; i < 3; ++i) {
-            add(loadings.row(r).first(m), node_weights_.row(node[i]), weight[i]);
+            loadings.row(r).head(m) += weight[i] * node_weights_.row(node[i]);
             for (std::size_t j = 0; j < 3; ++j) {
                 values.variance[r] +=
                     prior_variance * weight[i] * weight[j] * node_covariance_(node[i], node[j]);
@@ -128,14 +122,14 @@ FieldValues GlmmPosterior::at(double time, MatrixView space, MatrixView effects)
     }
 
     const Field field = field_at(time);
-    const MatrixView on_field = loadings.block(0, 0, count, m);
+    const auto on_field = loadings.leftCols(m);
     Matrix spread = product(loadings, border_covariance_);
-    add_product(spread.all(), on_field, field.covariance.with_border, 2);
-    add_product(spread.block(0, 0, count, m), on_field, field.covariance.own);
-    for (std::size_t r = 0; r < count; ++r) {
-        values.mean[r] = dot(loadings.row(r), border_mean_) + dot(on_field.row(r), field.mean);
+    spread += 2 * product(on_field, field.covariance.with_border);
+    spread.leftCols(m) += product(on_field, field.covariance.own);
+    for (Index r = 0; r < count; ++r) {
+        values.mean[r] = loadings.row(r).dot(border_mean_) + on_field.row(r).dot(field.mean);
         values.variance[r] =
-            noise_ * std::max(values.variance[r] + dot(loadings.row(r), spread.row(r)), 0.0);
+            noise_ * std::max(values.variance[r] + loadings.row(r).dot(spread.row(r)), 0.0);
     }
     return values;
 }

@@ -14,13 +14,13 @@ struct FieldValues {
 class GlmmPosterior {
 public:
     /// Keeps a reference to `data`.
-    GlmmPosterior(const GlmmStatistics& data, Dynamics dynamics, const Vector& parameters,
+    GlmmPosterior(const GlmmStatistics& data, Dynamics dynamics, const Hyperparameters& parameters,
                   Tick tick);
 
     double noise_variance() const { return noise_; }
 
     /// At one time, for rows with these positions and fixed effects.
-    FieldValues at(double time, MatrixView space, MatrixView effects) const;
+    FieldValues at(double time, View<const double> space, const Matrix& effects) const;
 
 private:
     /// The spatiotemporal field at the active nodes.

@@ -1,7 +1,7 @@
 // The model's parameters, and how its spatiotemporal field moves through time.
 #pragma once
 
-#include "common/matrix.hpp"
+#include "common/hyperparameters.hpp"
 
 #include <cmath>
 
@@ -21,7 +21,7 @@ struct Transition {
 
 /// At the first training time the field has the variance 1. Times need not be evenly spaced.
 struct TimeProcess {
-    TimeProcess(Dynamics kind, const Vector& parameters)
+    TimeProcess(Dynamics kind, const Hyperparameters& parameters)
         : dynamics(kind), rate(kind == Dynamics::ar1 ? std::exp(parameters[decay]) : 0) {}
 
     Transition over(double gap) const {
@@ -41,8 +41,8 @@ struct TimeProcess {
 
 /// The process's tridiagonal precision at the training times.
 struct TimePrecision {
-    TimePrecision(const TimeProcess& process, const Vector& times)
-        : diagonal(times.size()), next(times.size()) {
+    TimePrecision(const TimeProcess& process, const std::vector<double>& times)
+        : diagonal(algebra::Vector::Zero(std::ssize(times))), next(diagonal) {
         diagonal[0] = 1;
         for (std::size_t k = 0; k + 1 < times.size(); ++k) {
             const auto [carried, variance] = process.over(times[k + 1] - times[k]);
@@ -53,8 +53,8 @@ struct TimePrecision {
         }
     }
 
-    Vector diagonal;
-    Vector next;  ///< between a step and the one after; 0 for the last
+    algebra::Vector diagonal;
+    algebra::Vector next;  ///< between a step and the one after; 0 for the last
     double log_determinant = 0;
 };
 

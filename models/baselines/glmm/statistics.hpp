@@ -18,7 +18,7 @@ public:
 
     void prepare(const Rows& training, const Host& host, Fitting& fitting);
 
-    std::size_t size() const { return rotation_.columns(); }
+    Index size() const { return rotation_.cols(); }
     Matrix design(const Rows& rows) const;
 
     void save(Writer& out) const;
@@ -26,7 +26,7 @@ public:
 
 private:
     CovariateSet covariates_;
-    Vector centre_;
+    std::vector<double> centre_;
     Matrix rotation_;  // its first column is zero, and leaves room for the intercept
 };
 
@@ -43,7 +43,7 @@ public:
     const Layout& layout() const { return layout_; }
     const Mesh& mesh() const { return mesh_; }
     const std::vector<std::uint32_t>& active() const { return active_; }
-    std::size_t effects() const { return cross_.rows() - 1; }
+    Index effects() const { return cross_.rows() - 1; }
 
     /// A' [A X y] over the rows of one time step.
     Matrix step_products(std::size_t step) const;

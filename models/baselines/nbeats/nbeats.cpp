@@ -31,6 +31,9 @@ std::vector<Basis> read_blocks(const Value& stacks, std::size_t blocks_per_stack
     return blocks;
 }
 
+/// For each step of a horizon, its quantiles in rising order, on the scale of the series.
+using Quantiles = std::vector<std::vector<double>>;
+
 /// A row to predict, and how many steps it lies after its window's origin.
 struct Lead {
     std::size_t steps;
@@ -140,7 +143,7 @@ public:
             by_window[{&series, origin}].push_back({steps, r});
         }
 
-        Matrix values(rows.size(), levels_.size());
+        std::vector<double> values(rows.size() * levels_.size());
         constexpr std::size_t batch_size = 96;
         for (auto next = by_window.begin(); next != by_window.end();) {
             std::vector<Window> windows;
@@ -203,15 +206,14 @@ private:
         return series_[site];
     }
 
-    /// Horizon x levels, sorted, on the scale of the series.
-    Matrix quantiles_of(const Forecaster::Pass& pass, std::size_t window) const {
-        Matrix quantiles(horizon(), levels_.size());
+    Quantiles quantiles_of(const Forecaster::Pass& pass, std::size_t window) const {
+        Quantiles quantiles(horizon(), std::vector<double>(levels_.size()));
         for (std::size_t step = 0; step < horizon(); ++step) {
             for (std::size_t q = 0; q < levels_.size(); ++q) {
-                quantiles(step, q) = pass.scalings[window].restore(
+                quantiles[step][q] = pass.scalings[window].restore(
                     pass.quantiles[(window * levels_.size() + q) * horizon() + step]);
             }
-            std::ranges::sort(quantiles.row(step));
+            std::ranges::sort(quantiles[step]);
         }
         return quantiles;
     }
@@ -219,13 +221,14 @@ private:
     std::size_t median() const { return std::ranges::find(levels_, 0.5) - levels_.begin(); }
 
     /// The medians of the first `count` steps. Past the horizon, the network reads its own.
-    Vector roll_forward(Window window, const Matrix& first, std::size_t count) const {
+    std::vector<double> roll_forward(Window window, const Quantiles& first,
+                                     std::size_t count) const {
         Series extended = *window.series;
         extended.values.resize(std::max<std::int64_t>(window.origin, 0));
-        Vector medians;
-        for (Matrix quantiles = first;;) {
+        std::vector<double> medians;
+        for (Quantiles quantiles = first;;) {
             for (std::size_t step = 0; step < horizon(); ++step) {
-                medians.push_back(quantiles(step, median()));
+                medians.push_back(quantiles[step][median()]);
                 extended.values.push_back(static_cast<float>(medians.back()));
             }
             if (medians.size() >= count) {
@@ -238,26 +241,26 @@ private:
 
     /// Medians are smoother than data, so the network's intervals around its own would be too
     /// narrow: later horizons keep the widths of the first.
-    void answer(Window window, const Matrix& first, const std::vector<Lead>& leads,
-                Matrix& values) const {
+    void answer(Window window, const Quantiles& first, const std::vector<Lead>& leads,
+                std::vector<double>& values) const {
         const std::size_t furthest = std::ranges::max(leads, {}, &Lead::steps).steps;
-        Vector medians;
+        std::vector<double> medians;
         if (furthest >= horizon()) {
             host_.warn("nbeats is forecasting beyond its horizon of " + std::to_string(horizon()) +
                        " steps, where its intervals stop widening; raise 'horizon'");
             medians = roll_forward(window, first, furthest + 1);
         }
         for (const auto [steps, row] : leads) {
-            const std::span<const double> quantiles = first.row(steps % horizon());
+            const std::span<const double> quantiles = first[steps % horizon()];
             const double shift = steps < horizon() ? 0 : medians[steps] - quantiles[median()];
             for (std::size_t q = 0; q < levels_.size(); ++q) {
-                values(row, q) = target_.restore(quantiles[q] + shift);
+                values[row * levels_.size() + q] = target_.restore(quantiles[q] + shift);
             }
         }
     }
 
     Host& host_;
-    Vector levels_;
+    std::vector<double> levels_;
     std::size_t horizon_;  // 0 for auto
     std::size_t lookback_;
     Architecture shape_;

@@ -49,7 +49,7 @@ bool fill_series(Series& series, const Rows& training, const std::vector<std::si
     series.first_step = std::llround(training.time[rows.front()]);
     series.values.assign(std::llround(training.time[rows.back()]) - series.first_step + 1,
                          std::numeric_limits<float>::quiet_NaN());
-    Vector seen;
+    std::vector<double> seen;
     seen.reserve(rows.size());
     float repeats = 0;
     bool repeated = false;

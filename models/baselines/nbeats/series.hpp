@@ -1,9 +1,15 @@
 // Each site's record on the grid of time steps, and the windows that the network reads from it.
 #pragma once
 
-#include "common/least_squares.hpp"
+#include "numerics/scaling.hpp"
+
+#include <bnf/archive.hpp>
+#include <bnf/host.hpp>
+#include <bnf/rows.hpp>
 
 namespace bnf::baselines {
+
+using numerics::Scaling;
 
 /// Values are standardised over all sites, and NaN where nothing was observed.
 struct Series {

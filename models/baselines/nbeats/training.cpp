@@ -1,6 +1,7 @@
 #include "nbeats/training.hpp"
 
 #include "common/quantile_table.hpp"
+#include "numerics/adam.hpp"
 
 #include <bnf/normal.hpp>
 #include <bnf/vectorised.hpp>
@@ -102,29 +103,6 @@ double score(const Forecaster& forecaster, std::span<const Window> windows, bool
     return loss / count;
 }
 
-class Adam {
-public:
-    explicit Adam(std::size_t size) : mean_(size), square_(size) {}
-
-    void step(std::vector<float>& parameters, const std::vector<float>& gradient, double rate) {
-        steps_ += 1;
-        const auto size = static_cast<float>(rate * std::sqrt(1 - std::pow(0.999, steps_)) /
-                                             (1 - std::pow(0.9, steps_)));
-        for_each_lane(parameters.size(), [size, x = parameters.data(), slope = gradient.data(),
-                                          m = mean_.data(), v = square_.data()](std::size_t i) {
-            const float g =
-                slope[i] + 1e-16F;  // keeps a dead unit's moments out of slow subnormals
-            m[i] += 0.1F * (g - m[i]);
-            v[i] += 0.001F * (g * g - v[i]);
-            x[i] -= size * m[i] / (std::sqrt(v[i]) + 1e-8F);
-        });
-    }
-
-private:
-    std::vector<float> mean_, square_;
-    double steps_ = 0;
-};
-
 double validation_loss(const Forecaster& forecaster, const std::vector<Window>& windows) {
     Forecaster::Pass pass = forecaster.forecast(windows);
     const double loss = score(forecaster, windows, false, pass);
@@ -154,7 +132,7 @@ void train(Forecaster& forecaster, const std::vector<Series>& all, const Schedul
     std::size_t best_step = 0;
     fitting.loss(0, 0, least);
 
-    Adam adam(best.size());
+    numerics::Adam adam(best.size(), {});
     std::vector<float> gradient(best.size());
     std::vector<Window> batch(schedule.batch_size);
     for (std::size_t step = 1; step <= schedule.steps; ++step) {
@@ -165,8 +143,13 @@ void train(Forecaster& forecaster, const std::vector<Series>& all, const Schedul
         score(forecaster, batch, true, pass);
         forecaster.network.backward(forecaster.parameters, pass.tape, pass.quantiles, gradient);
         const double done = (step - 1.0) / schedule.steps;
-        adam.step(forecaster.parameters, gradient,
-                  schedule.rate * (1 + std::cos(std::numbers::pi * done)) / 2);
+        const numerics::Adam::Rule rule =
+            adam.at(step - 1, schedule.rate * (1 + std::cos(std::numbers::pi * done)) / 2);
+        // The small addition keeps a dead unit's moments out of slow subnormals.
+        for_each_lane(gradient.size(),
+                      [rule, x = forecaster.parameters.data(), g = gradient.data()](std::size_t i) {
+                          x[i] += rule(i, g[i] + 1e-16F);
+                      });
         fitting.progress(done);
 
         if (step % steps_per_check == 0 || step == schedule.steps) {

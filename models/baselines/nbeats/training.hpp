@@ -20,13 +20,13 @@ struct Forecaster {
         Network<float>::Tape tape;
     };
 
-    Forecaster(const Architecture& shape, Vector quantile_levels)
+    Forecaster(const Architecture& shape, std::vector<double> quantile_levels)
         : architecture(shape), levels(std::move(quantile_levels)), network(shape) {}
 
     Pass forecast(std::span<const Window> windows) const;
 
     Architecture architecture;
-    Vector levels;
+    std::vector<double> levels;
     Network<float> network;
     std::vector<float> parameters;
 };

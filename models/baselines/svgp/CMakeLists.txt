@@ -1,3 +1,3 @@
 bnf_builtin_plugin(svgp
-    SOURCES elbo.cpp kalman.cpp matern.cpp svgp.cpp
+    SOURCES elbo.cpp kalman.cpp svgp.cpp
     LIBRARIES bnf_baseline_common)

@@ -8,24 +8,20 @@
 namespace bnf::baselines {
 
 SpatialBasis::SpatialBasis(const Matern& kernel, const Matrix& inducing,
-                           const Vector& hyperparameters)
+                           const Hyperparameters& hyperparameters)
     : kernel_(kernel), inducing_(inducing), hyperparameters_(hyperparameters) {
     constexpr double jitter = 1e-9;
-    const Matrix unit = Matrix::identity(inducing.rows());
-    Matrix covariance = correlations(inducing);
-    add(covariance.all(), unit, jitter);
-    whitening_ = Matrix(unit.rows(), unit.rows());
-    add(whitening_.all(), transposed(Cholesky(std::move(covariance)).whiten(unit)),
-        std::exp(hyperparameters[field_sd]));
+    const Matrix unit = Matrix::Identity(inducing.rows(), inducing.rows());
+    const Cholesky factor(correlations(inducing) + jitter * unit);
+    whitening_ = std::exp(hyperparameters[field_sd]) * factor.whiten(unit).transpose();
 }
 
 Matrix SpatialBasis::correlations(const Matrix& points) const {
-    Matrix result(points.rows(), inducing_.rows());
-    std::fill_n(result.all().data, result.rows() * result.columns(), 1);
-    for (std::size_t axis = 0; axis < points.columns(); ++axis) {
+    Matrix result = Matrix::Ones(points.rows(), inducing_.rows());
+    for (Index axis = 0; axis < points.cols(); ++axis) {
         const double scale = std::exp(hyperparameters_[first_space_scale + axis]);
-        for (std::size_t r = 0; r < points.rows(); ++r) {
-            for (std::size_t i = 0; i < inducing_.rows(); ++i) {
+        for (Index r = 0; r < points.rows(); ++r) {
+            for (Index i = 0; i < inducing_.rows(); ++i) {
                 result(r, i) *= kernel_.correlation((points(r, axis) - inducing_(i, axis)) / scale);
             }
         }
@@ -38,14 +34,6 @@ Matrix SpatialBasis::at(const Matrix& points) const {
 }
 
 namespace {
-
-Matrix gather(const Matrix& from, std::span<const std::uint32_t> rows, double scale) {
-    Matrix result(rows.size(), from.columns());
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-        add(result.row(r), from.row(rows[r]), scale);
-    }
-    return result;
-}
 
 /// Networks of stations often report from the same sites step after step, which saves work.
 bool same_sites_as_before(const Layout& layout, std::size_t step) {
@@ -61,16 +49,13 @@ class NaturalGradient {
 public:
     /// `loadings` is Phi / noise, with a row for each observation.
     explicit NaturalGradient(Matrix loadings) : loadings_(std::move(loadings)) {
-        if (loadings_.rows() <= loadings_.columns()) {
+        if (loadings_.rows() <= loadings_.cols()) {
             return;
         }
         // A root of the precision carries the same information in fewer rows.
-        const std::size_t m = loadings_.columns();
-        Matrix precision = product(transposed(loadings_), loadings_);
-        add(precision.all(), Matrix::identity(m), 1e-13 * (1 + dot(loadings_, loadings_)));
-        factor_.emplace(std::move(precision));
-        root_ = Matrix(m, m);
-        add(root_.all(), transposed(factor_->lower()));
+        Matrix precision = product(loadings_.transpose(), loadings_);
+        precision.diagonal().array() += 1e-13 * (1 + loadings_.squaredNorm());
+        factor_.emplace(precision);
     }
 
     /// The updated factor for the observations y / noise.
@@ -78,39 +63,35 @@ public:
         if (!factor_) {
             return {loadings_, scaled};
         }
-        return {root_, factor_->whiten(product(transposed(loadings_), scaled))};
+        return {factor_->lower.transpose(), factor_->whiten_vector(loadings_.transpose() * scaled)};
     }
 
 private:
     Matrix loadings_;
     std::optional<Cholesky> factor_;
-    Matrix root_;
 };
 
 /// Filters every step, and returns the ELBO: the log density of y under phi' v + noise, less the
 /// variance that the inducing points leave out, over twice the noise's.
-double filter_all(const GpData& data, const Matrix& phi, const Vector& hyperparameters,
+double filter_all(const GpData& data, const Matrix& phi, const Hyperparameters& hyperparameters,
                   KalmanSmoother& processes, Tick tick) {
     const Layout& layout = data.layout;
     const double inverse_noise = std::exp(-hyperparameters[noise_sd]);
-    Vector left_out(phi.rows());
-    for (std::size_t site = 0; site < phi.rows(); ++site) {
-        left_out[site] =
-            std::exp(2 * hyperparameters[field_sd]) - dot(phi.row(site), phi.row(site));
-    }
+    const Vector left_out =
+        std::exp(2 * hyperparameters[field_sd]) - phi.rowwise().squaredNorm().array();
     double elbo = -static_cast<double>(layout.rows()) *
                   (hyperparameters[noise_sd] + std::log(2 * std::numbers::pi) / 2);
     NaturalGradient update{Matrix()};
     for (std::size_t k = 0; k < layout.steps(); ++k) {
         const auto sites = layout.positions_at(k);
         if (!same_sites_as_before(layout, k)) {
-            update = NaturalGradient(gather(phi, sites, inverse_noise));
+            update = NaturalGradient(inverse_noise * phi(sites, Eigen::all));
         }
-        Vector scaled(sites.size());
-        add(scaled, std::span(data.target).subspan(layout.starts[k], sites.size()), inverse_noise);
+        const Vector scaled =
+            inverse_noise * as_vector(data.target).segment(layout.starts[k], sites.size());
         const PseudoObservation factor = update.step(scaled);
         elbo += processes.filter(layout.times[k], factor) -
-                (dot(scaled, scaled) - dot(factor.values, factor.values)) / 2;
+                (scaled.squaredNorm() - factor.values.squaredNorm()) / 2;
         for (const std::uint32_t site : sites) {
             elbo -= left_out[site] * inverse_noise * inverse_noise / 2;
         }
@@ -128,25 +109,22 @@ struct SiteMoments {
 SiteMoments site_moments(const GpData& data, const Matrix& phi, const KalmanSmoother& processes,
                          Tick tick) {
     const Layout& layout = data.layout;
-    const std::size_t m = phi.columns();
-    const Matrix unit = Matrix::identity(m);
-    SiteMoments sums{Matrix(phi.rows(), m), Matrix(phi.rows(), m)};
-    Matrix run(m, m);
+    const Index m = phi.cols();
+    SiteMoments sums{Matrix::Zero(phi.rows(), m), Matrix::Zero(phi.rows(), m)};
+    Matrix run = Matrix::Zero(m, m);
     for (std::size_t k = 0; k < layout.steps(); ++k) {
         const auto sites = layout.positions_at(k);
         const Gaussian v = processes.at(layout.times[k]);
         for (std::size_t i = 0; i < sites.size(); ++i) {
-            add(sums.first.row(sites[i]), v.mean, data.target[layout.starts[k] + i]);
+            sums.first.row(sites[i]) += data.target[layout.starts[k] + i] * v.mean.transpose();
         }
-        add(run.all(), v.covariance);
-        add(run.all(), unit, -1);
-        add_outer(run.all(), v.mean, v.mean);
+        run += v.covariance + product(v.mean, v.mean.transpose()) - Matrix::Identity(m, m);
         if (!same_sites_as_before(layout, k + 1)) {
-            const Matrix terms = product(gather(phi, sites, 1), run);
+            const Matrix terms = product(Matrix(phi(sites, Eigen::all)), run);
             for (std::size_t i = 0; i < sites.size(); ++i) {
-                add(sums.second.row(sites[i]), terms.row(i));
+                sums.second.row(sites[i]) += terms.row(i);
             }
-            run = Matrix(m, m);
+            run.setZero();
         }
         tick();
     }
@@ -156,39 +134,40 @@ SiteMoments site_moments(const GpData& data, const Matrix& phi, const KalmanSmoo
 /// The posterior is optimal, so it can be held still: all but the time scale then act only through
 /// the expected log likelihood, -rows log(noise) - E[squared errors] / (2 noise^2).
 void differentiate_likelihood(const Matern& kernel, const GpData& data, const Matrix& phi,
-                              const Vector& hyperparameters, SiteMoments sums, Vector& gradient) {
+                              const Hyperparameters& hyperparameters, const SiteMoments& sums,
+                              Vector& gradient) {
     const auto rows = static_cast<double>(data.layout.rows());
     const double noise = std::exp(2 * hyperparameters[noise_sd]);
     const double prior_squares = rows * std::exp(2 * hyperparameters[field_sd]);
-    const double squared_errors = dot(data.target, data.target) - 2 * dot(phi, sums.first) +
-                                  dot(phi, sums.second) + prior_squares;
+    const double squared_errors = as_vector(data.target).squaredNorm() -
+                                  2 * inner(phi, sums.first) + inner(phi, sums.second) +
+                                  prior_squares;
     gradient[noise_sd] = squared_errors / noise - rows;
 
-    Matrix by_phi = std::move(sums.first);
-    add(by_phi.all(), sums.second, -1);
-    gradient[field_sd] = (dot(by_phi, phi) - prior_squares) / noise;
+    const Matrix by_phi = sums.first - sums.second;
+    gradient[field_sd] = (inner(by_phi, phi) - prior_squares) / noise;
 
     // phi is small and smooth in its length scales, so a central difference serves.
     constexpr double step = 1e-3;
     for (std::size_t i = first_space_scale; i < hyperparameters.size(); ++i) {
         for (const double sign : {-1.0, 1.0}) {
-            Vector moved = hyperparameters;
+            Hyperparameters moved = hyperparameters;
             moved[i] += sign * step;
             const Matrix other =
                 SpatialBasis(kernel, data.inducing, moved).at(data.layout.positions);
-            gradient[i] += sign * dot(by_phi, other) / (2 * step * noise);
+            gradient[i] += sign * inner(by_phi, other) / (2 * step * noise);
         }
     }
 }
 
 }  // namespace
 
-GpPosterior infer(const Matern& kernel, const GpData& data, const Vector& hyperparameters,
+GpPosterior infer(const Matern& kernel, const GpData& data, const Hyperparameters& hyperparameters,
                   Tick tick) {
     GpPosterior posterior{
         SpatialBasis(kernel, data.inducing, hyperparameters),
         KalmanSmoother(kernel, std::exp(hyperparameters[time_scale]), data.inducing.rows()), 0,
-        Vector(hyperparameters.size())};
+        Vector::Zero(hyperparameters.size())};
     const Matrix phi = posterior.basis.at(data.layout.positions);
     posterior.elbo = filter_all(data, phi, hyperparameters, posterior.processes, tick);
     posterior.gradient[time_scale] = posterior.processes.smooth(tick);

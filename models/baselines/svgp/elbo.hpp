@@ -1,4 +1,4 @@
-// The variational posterior of the sparse GP, and its evidence lower bound (ELBO).
+// The variational posterior of the sparse GP, and its evidence lower bound (ELBO; Titsias 2009).
 //
 // The kernel is separable, so the field at the inducing points is L v(t), where L L' is their
 // spatial covariance and v holds independent Matern processes. Elsewhere it is phi(s)' v(t), with
@@ -16,13 +16,14 @@ enum Hyperparameter : std::size_t { noise_sd, field_sd, time_scale, first_space_
 /// Coordinates and target are standardised.
 struct GpData {
     Layout layout;
-    Vector target;
+    std::vector<double> target;
     Matrix inducing;
 };
 
 class SpatialBasis {
 public:
-    SpatialBasis(const Matern& kernel, const Matrix& inducing, const Vector& hyperparameters);
+    SpatialBasis(const Matern& kernel, const Matrix& inducing,
+                 const Hyperparameters& hyperparameters);
 
     /// phi for each point, as rows.
     Matrix at(const Matrix& points) const;
@@ -32,7 +33,7 @@ private:
 
     Matern kernel_;
     Matrix inducing_;
-    Vector hyperparameters_;
+    Hyperparameters hyperparameters_;
     Matrix whitening_;
 };
 
@@ -44,7 +45,7 @@ struct GpPosterior {
 };
 
 /// The best variational posterior for these hyperparameters.
-GpPosterior infer(const Matern& kernel, const GpData& data, const Vector& hyperparameters,
+GpPosterior infer(const Matern& kernel, const GpData& data, const Hyperparameters& hyperparameters,
                   Tick tick);
 
 }  // namespace bnf::baselines

@@ -1,11 +1,11 @@
 // Kalman filtering and smoothing of several independent Matern processes v(t), seen together.
 //
 // The state holds every process's value, then every first derivative, and so on, so each of the
-// model's matrices is a small one times the identity. The smoother is that of Bryson and Frazier,
-// which inverts no state covariance and gives the likelihood's gradient on the way.
+// model's matrices is a small one times the identity. The smoother is that of Bryson and Frazier
+// (Bierman 1977), which inverts no state covariance and gives the likelihood's gradient on the way.
 #pragma once
 
-#include "common/minimise.hpp"
+#include "common/hyperparameters.hpp"
 #include "svgp/matern.hpp"
 
 namespace bnf::baselines {
@@ -23,7 +23,7 @@ struct Gaussian {
 
 class KalmanSmoother {
 public:
-    KalmanSmoother(Matern kernel, double length_scale, std::size_t processes);
+    KalmanSmoother(Matern kernel, double length_scale, Index processes);
 
     /// Takes the observation at the next time, and returns its log density given those before,
     /// without the terms in 2 pi.
@@ -65,9 +65,9 @@ private:
 
     Matern kernel_;
     double length_scale_;
-    std::size_t processes_;
-    std::size_t size_;
-    Vector times_;
+    Index processes_;
+    Index size_;
+    std::vector<double> times_;
     std::vector<Step> steps_;
 };
 

@@ -1,8 +1,7 @@
 // The spatiotemporal sparse variational Gaussian process of Hamelijnck et al. (2021): inducing
 // points in space and a state-space model in time, so the cost is linear in the time steps.
-#include "common/least_squares.hpp"
-#include "common/positions.hpp"
 #include "common/reporting.hpp"
+#include "numerics/scaling.hpp"
 #include "svgp/elbo.hpp"
 
 #include <bnf/gaussian_mixture.hpp>
@@ -11,6 +10,8 @@
 #include <optional>
 
 namespace bnf::baselines {
+
+using numerics::Scaling;
 
 class SparseVariationalGp final : public Model {
 public:
@@ -33,24 +34,20 @@ public:
                  .help = "of the Matern kernel in time and in each spatial axis: 0.5, 1.5 or 2.5",
                  .min = 0.5,
                  .max = 2.5},
-                {.name = "iterations",
-                 .type = Type::integer,
-                 .fallback = "60",
-                 .help = "the most BFGS steps on the hyperparameters",
-                 .min = 1,
-                 .max = 10'000},
+                iterations_option(),
             }};
     }
 
     SparseVariationalGp(const Value& options, Host& host)
         : host_(host),
           kernel_(read_order(options["smoothness"])),
-          inducing_(options["inducing"].count()),
+          inducing_(static_cast<Index>(options["inducing"].count())),
           iterations_(options["iterations"].count()) {}
 
     double work(const Rows& training) const override {
-        const auto m = static_cast<double>(std::min(inducing_, training.schema->sites));
-        const double state = m * kernel_.order();
+        const auto m =
+            static_cast<double>(std::min<std::size_t>(inducing_, training.schema->sites));
+        const double state = m * kernel_.order;
         return std::min(iterations_, std::size_t{20}) *
                (12 * count_times(training) * state * state * m + 4 * m * m * training.size());
     }
@@ -64,17 +61,13 @@ public:
 
         // The loss is the negative ELBO per row, in the target's own units.
         const auto rows = static_cast<double>(training.size());
-        const auto loss = [&](const Vector& at, Vector& gradient, Tick tick) {
+        const auto loss = [&](const Hyperparameters& at, std::vector<double>& gradient, Tick tick) {
             const GpPosterior posterior = infer(kernel_, data_, at, tick);
-            gradient.assign(at.size(), 0);
-            add(gradient, posterior.gradient, -1 / rows);
+            Vector::Map(gradient.data(), std::ssize(gradient)) = -posterior.gradient / rows;
             return std::log(target_.scale) - posterior.elbo / rows;
         };
-        const Minimum best = minimise(loss, search_box(), iterations_, fitting);
-        if (!best.converged) {
-            warn_of_unfinished_search(host_, "svgp");
-        }
-        hyperparameters_ = best.at;
+        hyperparameters_ =
+            fit_hyperparameters("svgp", loss, search_box(), iterations_, host_, fitting);
         posterior_ = infer(kernel_, data_, hyperparameters_, [&] { fitting.progress(1); });
         report(*training.schema, fitting);
     }
@@ -92,8 +85,8 @@ public:
             const Matrix spread = product(phi, v.covariance);
             for (std::size_t r = 0; r < count; ++r) {
                 const double variance =
-                    prior - dot(phi.row(r), phi.row(r)) + dot(phi.row(r), spread.row(r));
-                predictive->set(first + r, target_.restore(dot(phi.row(r), v.mean)),
+                    prior - phi.row(r).squaredNorm() + phi.row(r).dot(spread.row(r));
+                predictive->set(first + r, target_.restore(phi.row(r).dot(v.mean)),
                                 unit * std::max(variance, 0.0), unit * noise);
             }
         });
@@ -104,7 +97,7 @@ public:
     void save(Writer& out) const override {
         out.version(1);
         data_.layout.save(out);
-        data_.inducing.save(out);
+        put_matrix(out, data_.inducing);
         out.put(data_.target, hyperparameters_, target_.centre, target_.scale);
         for (const Scaling& axis : axes_) {
             out.put(axis.centre, axis.scale);
@@ -114,11 +107,11 @@ public:
     void load(Reader& in) override {
         in.version(1, "svgp");
         data_.layout.load(in);
-        data_.inducing.load(in);
+        data_.inducing = get_matrix(in);
         in.get(data_.target, hyperparameters_, target_.centre, target_.scale);
-        const std::size_t axes = data_.layout.positions.columns();
+        const Index axes = data_.layout.positions.cols();
         Reader::require(data_.target.size() == data_.layout.rows() &&
-                        data_.inducing.columns() == axes && data_.inducing.rows() > 0 &&
+                        data_.inducing.cols() == axes && data_.inducing.rows() > 0 &&
                         data_.inducing.rows() <= inducing_ &&
                         hyperparameters_.size() == first_space_scale + axes);
         axes_.resize(axes);
@@ -129,18 +122,18 @@ public:
     }
 
 private:
-    static std::size_t read_order(const Value& smoothness) {
+    static Index read_order(const Value& smoothness) {
         const double order = smoothness.number() + 0.5;
         if (order != std::floor(order)) {
             smoothness.refuse("'smoothness' must be 0.5, 1.5 or 2.5");
         }
-        return static_cast<std::size_t>(order);
+        return static_cast<Index>(order);
     }
 
     void require_memory(Fitting& fitting) const {
         const Layout& layout = data_.layout;
-        const std::size_t m = std::min(inducing_, layout.positions.rows());
-        const auto state = static_cast<double>(m * kernel_.order());
+        const Index m = std::min(inducing_, layout.positions.rows());
+        const auto state = static_cast<double>(m * kernel_.order);
         fitting.require_memory(
             layout.steps() * (24 * state * state + 500) + 48.0 * m * layout.positions.rows(),
             "svgp with " + std::to_string(m) + " inducing points at each of " +
@@ -153,16 +146,14 @@ private:
         for (const double y : training.target) {
             data_.target.push_back(target_.standardise(y));
         }
-        Matrix& positions = data_.layout.positions;
-        Matrix by_axis(positions.columns(), positions.rows());
-        add(by_axis.all(), transposed(positions));
-        for (std::size_t axis = 0; axis < by_axis.rows(); ++axis) {
-            axes_.push_back(Scaling::of(by_axis.row(axis)));
+        const View<const double> sites = as_view(data_.layout.positions);
+        for (std::size_t axis = 0; axis < sites.columns; ++axis) {
+            axes_.push_back(Scaling::of(sites, axis));
         }
-        positions = standardised(positions);
+        data_.layout.positions = standardised(sites);
     }
 
-    Matrix standardised(MatrixView space) const {
+    Matrix standardised(View<const double> space) const {
         Matrix points(space.rows, axes_.size());
         for (std::size_t r = 0; r < space.rows; ++r) {
             for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
@@ -185,7 +176,7 @@ private:
         const auto in_units = [&](std::size_t i, double unit) {
             return estimate(unit * std::exp(hyperparameters_[i]));
         };
-        fitting.chose("inducing", data_.inducing.rows());
+        fitting.chose("inducing", static_cast<std::size_t>(data_.inducing.rows()));
         fitting.chose("noise_sd", in_units(noise_sd, target_.scale));
         fitting.chose("field_sd", in_units(field_sd, target_.scale));
         fitting.chose("time_scale", in_units(time_scale, 1));
@@ -198,13 +189,13 @@ private:
 
     Host& host_;
     Matern kernel_;
-    std::size_t inducing_;
+    Index inducing_;
     std::size_t iterations_;
 
     Scaling target_;
     std::vector<Scaling> axes_;
     GpData data_;
-    Vector hyperparameters_;
+    Hyperparameters hyperparameters_;
     std::optional<GpPosterior> posterior_;
 };
 

@@ -9,7 +9,7 @@
 
 using namespace bnf;
 using namespace bnf::testing;
-using baselines::Matrix;
+using algebra::Matrix;
 using baselines::Mesh;
 
 namespace {
@@ -152,7 +152,9 @@ std::vector<Reals> spde_between_rows(const Mesh& mesh, double range, const Rows&
     for (std::size_t r = 0; r < rows.size(); ++r) {
         const auto [node, weight] = mesh.locate(rows.space.row(r));
         for (std::size_t i = 0; i < 3; ++i) {
-            baselines::add(loadings[r], roots[node[i]], weight[i]);
+            for (std::size_t j = 0; j < roots.size(); ++j) {
+                loadings[r][j] += weight[i] * roots[node[i]][j];
+            }
         }
         for (std::size_t other = 0; other <= r; ++other) {
             covariance[r][other] = covariance[other][r] = inner(loadings[r], loadings[other]);

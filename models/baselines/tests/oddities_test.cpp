@@ -1,4 +1,6 @@
 // What every baseline owes its user: the same answers again, and odd data handled or refused.
+#include "common/hyperparameters.hpp"
+#include "support/log.hpp"
 #include "support/parallel.hpp"
 #include "testing/catch.hpp"
 #include "testing/fixtures.hpp"
@@ -169,4 +171,22 @@ TEST_CASE("baselines refuse what they cannot do") {
     check_invalid("{type: nbeats, stacks: []}", "is empty");
     check_invalid("{type: svgp, smoothness: 1}", "0.5, 1.5 or 2.5");
     check_invalid("{type: climatology, period: none, bins: 4}", "divides a period");
+}
+
+TEST_CASE("a search for hyperparameters that does not converge says why") {
+    const auto warnings = [](const std::string& model, double gradient_sign, std::size_t steps) {
+        const auto loss = [&](const auto& at, auto& gradient, baselines::Tick /*tick*/) {
+            gradient[0] = gradient_sign * std::sinh(at[0]);
+            return std::cosh(at[0]);
+        };
+        std::string said;
+        RecordedFitting fitting;
+        log::redirect([&](std::string_view line) { said += line; });
+        baselines::fit_hyperparameters(model, loss, {{3, -5, 5}}, steps, registry(), fitting);
+        log::redirect({});
+        return said;
+    };
+    CHECK(warnings("sound", 1, 60).empty());
+    check_contains(warnings("hurried", 1, 1), "hurried ran out of iterations");
+    check_contains(warnings("misled", -1, 60), "misled's search for its hyperparameters stalled");
 }

@@ -56,9 +56,9 @@ public:
     void fit(const Rows& training, Fitting& fitting) override {
         covariates_.prepare(training);
         const NormalEquations equations(covariates_, training, host_, fitting);
-        Regression regression = penalty_ == "lasso"   ? lasso(equations, strength_)
-                                : penalty_ == "ridge" ? ridge(equations, strength_)
-                                                      : ridge(equations, 0.0);
+        const Regression regression = penalty_ == "lasso"   ? lasso(equations, strength_)
+                                      : penalty_ == "ridge" ? ridge(equations, strength_)
+                                                            : ridge(equations, 0.0);
         if (penalty_ != "none" && !strength_) {
             fitting.chose("strength", regression.strength);
         }
@@ -66,14 +66,10 @@ public:
         // Back to the units of the target and the covariates.
         const double scale = equations.target.scale;
         centre_ = equations.centre;
-        coefficients_ = std::move(regression.coefficients);
-        root_ = std::move(regression.root);
-        for (std::size_t i = 0; i < coefficients_.size(); ++i) {
-            coefficients_[i] *= scale * equations.inverse_scale[i];
-            for (std::size_t k = 0; k < root_.rows(); ++k) {
-                root_(k, i) *= scale * equations.inverse_scale[i];
-            }
-        }
+        const Vector units = scale * equations.inverse_scale;
+        const Vector coefficients = regression.coefficients.cwiseProduct(units);
+        coefficients_.assign(coefficients.begin(), coefficients.end());
+        root_ = regression.root * units.asDiagonal();
         intercept_ = equations.target.centre;
         noise_variance_ = regression.noise_variance * scale * scale;
         intercept_variance_ = noise_variance_ / equations.rows;
@@ -81,12 +77,11 @@ public:
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
         const Matrix design = centred_design(covariates_, rows, centre_);
-        const Matrix spread = product(design, transposed(root_));
+        const Matrix spread = product(design, root_.transpose());
         auto predictive = std::make_unique<GaussianMixture>(rows.size());
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            predictive->set(r, intercept_ + dot(design.row(r), coefficients_),
-                            intercept_variance_ + dot(spread.row(r), spread.row(r)),
-                            noise_variance_);
+            predictive->set(r, intercept_ + design.row(r).dot(as_vector(coefficients_)),
+                            intercept_variance_ + spread.row(r).squaredNorm(), noise_variance_);
         }
         return predictive;
     }
@@ -96,12 +91,12 @@ public:
         for (std::size_t d = 0; d < out.columns; ++d) {
             Random random = Random(seed).stream(d);
             const double intercept = intercept_ + std::sqrt(intercept_variance_) * random.normal();
-            Vector coefficients = coefficients_;
-            for (std::size_t k = 0; k < root_.rows(); ++k) {
-                add(coefficients, root_.row(k), random.normal());
+            Vector coefficients = as_vector(coefficients_);
+            for (Index k = 0; k < root_.rows(); ++k) {
+                coefficients += random.normal() * root_.row(k).transpose();
             }
             for (std::size_t r = 0; r < rows.size(); ++r) {
-                out(r, d) = intercept + dot(design.row(r), coefficients) +
+                out(r, d) = intercept + design.row(r).dot(coefficients) +
                             (noise ? std::sqrt(noise_variance_) * random.normal() : 0);
             }
         }
@@ -111,17 +106,17 @@ public:
         out.version(1);
         covariates_.save(out);
         out.put(centre_, coefficients_, intercept_, intercept_variance_, noise_variance_);
-        root_.save(out);
+        put_matrix(out, root_);
     }
 
     void load(Reader& in) override {
         in.version(1, "trend_surface");
         covariates_.load(in);
         in.get(centre_, coefficients_, intercept_, intercept_variance_, noise_variance_);
-        root_.load(in);
+        root_ = get_matrix(in);
         const std::size_t p = covariates_.size();
-        Reader::require(centre_.size() == p && coefficients_.size() == p && root_.rows() == p &&
-                        root_.columns() == p);
+        Reader::require(centre_.size() == p && coefficients_.size() == p &&
+                        root_.rows() == std::ssize(centre_) && root_.cols() == root_.rows());
     }
 
 private:
@@ -130,7 +125,7 @@ private:
     std::string penalty_;
     std::optional<double> strength_;
 
-    Vector centre_, coefficients_;
+    std::vector<double> centre_, coefficients_;
     Matrix root_;
     double intercept_ = 0;
     double intercept_variance_ = 0;
