@@ -8,7 +8,7 @@
 namespace bnf::likelihoods {
 namespace {
 
-struct Trial {
+struct BinaryOutcome {
     double logit;
 
     double log_density(double y) const { return -softplus(y == 1 ? -logit : logit); }
@@ -33,7 +33,9 @@ public:
         scaling = {std::log((ones + 0.5) / (static_cast<double>(y.size()) - ones + 0.5)), 1};
     }
 
-    static Trial at(double logit, std::span<const double> /*parameters*/) { return {logit}; }
+    static BinaryOutcome at(double logit, std::span<const double> /*parameters*/) {
+        return {logit};
+    }
 };
 
 }  // namespace

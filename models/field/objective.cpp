@@ -11,8 +11,8 @@
 namespace bnf::field {
 
 /// One thread's buffers for one tile.
-struct FieldObjective::Lane {
-    Lane(const Architecture& net, Use use)
+struct FieldObjective::Workspace {
+    Workspace(const Architecture& net, Use use)
         : network(net, use),
           x(tile_rows * net.features.columns()),
           field(tile_rows * net.outputs()),
@@ -38,7 +38,7 @@ FieldObjective::FieldObjective(const Architecture& net, const FeatureTable& tabl
       globals_(net.traits.parameters.size()),
       is_touched_(net.features.parameters()) {
     for (std::size_t thread = 0; thread < host.threads(); ++thread) {
-        lanes_.push_back(std::make_unique<Lane>(net, use));
+        workspaces_.push_back(std::make_unique<Workspace>(net, use));
     }
 }
 
@@ -86,11 +86,11 @@ double FieldObjective::gradient(std::span<const float> theta, std::span<const st
 
     const std::size_t tiles = (batch.size() + tile_rows - 1) / tile_rows;
     double loss = 0;
-    if (lanes_.size() > 1 && tiles > 1) {
+    if (workspaces_.size() > 1 && tiles > 1) {
         loss = tiles_in_parallel(theta, tiles);
     } else {
         for (std::size_t index = 0; index < tiles; ++index) {
-            loss += tile(*lanes_[0], theta, index, by_folded_.data());
+            loss += tile(*workspaces_[0], theta, index, by_folded_.data());
         }
     }
     unfold_gradient(net_, theta, folded_, by_folded_, gradient);
@@ -108,32 +108,33 @@ void FieldObjective::choose_rows(std::span<const std::uint32_t> batch) {
 }
 
 double FieldObjective::tiles_in_parallel(std::span<const float> theta, std::size_t tiles) {
-    const std::size_t wave = std::min(tiles, 4 * lanes_.size());
-    while (tile_gradients_.size() < wave) {
+    const std::size_t at_once = std::min(tiles, 4 * workspaces_.size());
+    while (tile_gradients_.size() < at_once) {
         tile_gradients_.emplace_back(net_.sparse);
         tile_losses_.push_back(0);
     }
     double loss = 0;
-    for (std::size_t first = 0; first < tiles; first += wave) {
-        const std::size_t count = std::min(wave, tiles - first);
-        const std::size_t team = std::min(count, lanes_.size());
-        host_.parallel_for(team, [&](std::size_t lane) {
+    for (std::size_t first = 0; first < tiles; first += at_once) {
+        const std::size_t count = std::min(at_once, tiles - first);
+        const std::size_t threads = std::min(count, workspaces_.size());
+        host_.parallel_for(threads, [&](std::size_t thread) {
             const kernels::FlushDenormals flush;
-            for (std::size_t t = count * lane / team; t < count * (lane + 1) / team; ++t) {
-                // The first lane's tiles come first, so it can add them to the total directly.
-                float* sum = lane == 0 ? by_folded_.data() : tile_gradients_[t].data();
-                if (lane > 0) {
+            for (std::size_t t = count * thread / threads; t < count * (thread + 1) / threads;
+                 ++t) {
+                // The first thread's tiles come first, so it can add them to the total directly.
+                float* sum = thread == 0 ? by_folded_.data() : tile_gradients_[t].data();
+                if (thread > 0) {
                     std::fill_n(sum, net_.sparse, 0.0F);
                 }
-                tile_losses_[t] = tile(*lanes_[lane], theta, first + t, sum);
+                tile_losses_[t] = tile(*workspaces_[thread], theta, first + t, sum);
             }
         });
-        host_.parallel_for(team, [&](std::size_t lane) {
+        host_.parallel_for(threads, [&](std::size_t thread) {
             const kernels::FlushDenormals flush;
-            const std::size_t begin = net_.sparse * lane / team;
-            const std::size_t end = net_.sparse * (lane + 1) / team;
+            const std::size_t begin = net_.sparse * thread / threads;
+            const std::size_t end = net_.sparse * (thread + 1) / threads;
             float* total = by_folded_.data() + begin;
-            for (std::size_t t = count / team; t < count; ++t) {
+            for (std::size_t t = count / threads; t < count; ++t) {
                 const float* part = tile_gradients_[t].data() + begin;
                 for_each_lane(end - begin, [=](std::size_t i) { total[i] += part[i]; });
             }
@@ -145,7 +146,7 @@ double FieldObjective::tiles_in_parallel(std::span<const float> theta, std::size
     return loss;
 }
 
-double FieldObjective::tile(Lane& lane, std::span<const float> theta, std::size_t index,
+double FieldObjective::tile(Workspace& own, std::span<const float> theta, std::size_t index,
                             float* sum) {
     const std::size_t first = index * tile_rows;
     const std::size_t n = std::min(tile_rows, batch_.size() - first);
@@ -154,32 +155,31 @@ double FieldObjective::tile(Lane& lane, std::span<const float> theta, std::size_
     const Rows& all = table_.rows();
     const std::span<const float> learned = theta.subspan(net_.sparse);
 
-    lane.frame.clear();
-    const View<float> x = view(lane.x, n, features.columns());
-    table_.gather(rows, x, lane.y);
+    own.frame.clear();
+    const View<float> x = view(own.x, n, features.columns());
+    table_.gather(rows, x, own.y);
     for (std::size_t r = 0; r < n && !all.exposure.empty(); ++r) {
-        lane.exposure[r] = all.exposure[rows[r]];
+        own.exposure[r] = all.exposure[rows[r]];
     }
     if (!features.learned().empty()) {
         for (std::size_t r = 0; r < n; ++r) {
-            lane.frame.append(all, rows[r]);
+            own.frame.append(all, rows[r]);
         }
-        features.forward(lane.frame.rows(), learned, x);
+        features.forward(own.frame.rows(), learned, x);
     }
 
-    const View<double> field = view(lane.field, n, net_.outputs());
-    const View<double> by_field = view(lane.by_field, n, net_.outputs());
-    const View<double> by_globals = view(lane.by_globals, n, globals_.size());
-    lane.network.forward(packed_, x, field);
-    const Given given{field, globals_,
-                      std::span(lane.exposure).first(all.exposure.empty() ? 0 : n)};
-    net_.likelihood->gradient(given, std::span(lane.y).first(n),
-                              std::span(lane.log_density).first(n), by_field, by_globals);
+    const View<double> field = view(own.field, n, net_.outputs());
+    const View<double> by_field = view(own.by_field, n, net_.outputs());
+    const View<double> by_globals = view(own.by_globals, n, globals_.size());
+    own.network.forward(packed_, x, field);
+    const Given given{field, globals_, std::span(own.exposure).first(all.exposure.empty() ? 0 : n)};
+    net_.likelihood->gradient(given, std::span(own.y).first(n), std::span(own.log_density).first(n),
+                              by_field, by_globals);
 
     // The loss is the negative of the log density.
     double loss = 0;
     for (std::size_t r = 0; r < n; ++r) {
-        loss -= lane.log_density[r];
+        loss -= own.log_density[r];
         for (double& slope : by_field.row(r)) {
             slope = -slope;
         }
@@ -192,7 +192,7 @@ double FieldObjective::tile(Lane& lane, std::span<const float> theta, std::size_
         sum[net_.globals + p] += static_cast<float>(total);
     }
 
-    const View<const float> by_x = lane.network.backward(packed_, x, by_field, sum);
+    const View<const float> by_x = own.network.backward(packed_, x, by_field, sum);
     for (const Features::Learned& part : features.learned()) {
         const auto entries = [&](auto& pairs) {
             return view(pairs, batch_.size(), features.entries_per_row())
@@ -200,7 +200,7 @@ double FieldObjective::tile(Lane& lane, std::span<const float> theta, std::size_
                 .slice_columns(part.first_entry, part.covariate->entries_per_row());
         };
         part.covariate->backward(
-            lane.frame.rows(), learned.subspan(part.first_parameter, part.covariate->parameters()),
+            own.frame.rows(), learned.subspan(part.first_parameter, part.covariate->parameters()),
             by_x.slice_columns(part.first_column, part.columns), entries(entry_index_),
             entries(entry_amount_));
     }

@@ -35,10 +35,10 @@ public:
     bool advises_preconditioning() const override;
 
 private:
-    struct Lane;
+    struct Workspace;
 
     void choose_rows(std::span<const std::uint32_t> batch);
-    double tile(Lane& lane, std::span<const float> theta, std::size_t index, float* sum);
+    double tile(Workspace& own, std::span<const float> theta, std::size_t index, float* sum);
     double tiles_in_parallel(std::span<const float> theta, std::size_t tiles);
     void scatter_sparse(std::span<float> gradient);
 
@@ -46,8 +46,8 @@ private:
     const FeatureTable& table_;
     std::span<const std::uint32_t> rows_;
     const Host& host_;
-    std::vector<std::unique_ptr<Lane>> lanes_;  // one for each thread
-    std::vector<std::uint32_t> batch_;          // as rows of the table
+    std::vector<std::unique_ptr<Workspace>> workspaces_;  // one for each thread
+    std::vector<std::uint32_t> batch_;                    // as rows of the table
     Floats folded_, by_folded_;
     PackedWeights packed_;
     std::vector<double> globals_;

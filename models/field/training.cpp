@@ -47,7 +47,7 @@ public:
         std::vector<float> start(objective_.parameters());
         Random same_start = random;
         objective_.initialise(same_start, start);
-        const double untrained = probe(start);
+        const double untrained = sample_loss(start);
 
         job_.inference.fit(objective_, job_.advice, random, *this);
         if (result_.draws.size() != job_.plan.draws) {
@@ -82,13 +82,13 @@ public:
         if (!std::all_of(folded.begin(), folded.end(), [](float x) { return std::isfinite(x); })) {
             diverged("some of its weights are not finite");
         }
-        best_loss_ = std::min(best_loss_, probe(theta));
+        best_loss_ = std::min(best_loss_, sample_loss(theta));
     }
 
 private:
     /// The loss for each row, on a few rows spread over the data. It has an objective of its own,
     /// which keeps the inference's sparse gradient undisturbed.
-    double probe(std::span<const float> theta) const {
+    double sample_loss(std::span<const float> theta) const {
         const std::span<const std::uint32_t> rows =
             job_.groups[index_ % job_.groups.size()].training;
         std::vector<std::uint32_t> batch(std::min(rows.size(), tile_rows));
