@@ -23,7 +23,7 @@ function(bnf_stage name)
     cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;LIBRARIES")
     list(TRANSFORM arg_USES PREPEND bnf_)
     add_library(bnf_${name} STATIC ${arg_SOURCES})
-    target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework")
+    target_include_directories(bnf_${name} PUBLIC "${bnf_SOURCE_DIR}/framework" "${bnf_SOURCE_DIR}")
     target_link_libraries(bnf_${name} PUBLIC bnf::sdk fmt::fmt ${arg_USES} PRIVATE ${arg_LIBRARIES})
     if(BNF_SANITIZE STREQUAL thread OR (BNF_SANITIZE AND NOT BNF_FUZZ
             AND NOT name MATCHES "^(predictive|scores|support|table|time|io|dataset)$"))

@@ -1,12 +1,18 @@
-# libbnf holds the stages that it needs, and exports nothing but bnf::api.
-add_library(bnf_api SHARED api.cpp)
+# The command and libbnf each hold these objects, with the stages that they need.
+add_library(bnf_api_objects OBJECT
+    api.cpp init.cpp plugins.cpp predict.cpp run.cpp support.cpp variogram.cpp)
+target_include_directories(bnf_api_objects PUBLIC include)
+target_link_libraries(bnf_api_objects PUBLIC bnf_authoring bnf_report bnf_study)
+
+# It exports nothing but bnf::api.
+add_library(bnf_api SHARED)
 add_library(bnf::api ALIAS bnf_api)
 target_include_directories(bnf_api PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     $<BUILD_INTERFACE:${bnf_SOURCE_DIR}/plugins/include>
     $<INSTALL_INTERFACE:include>)
 target_compile_features(bnf_api PUBLIC cxx_std_20)
-target_link_libraries(bnf_api PRIVATE bnf_query bnf_study)
+target_link_libraries(bnf_api PRIVATE bnf_api_objects)
 target_link_options(bnf_api PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api.map")
 set_target_properties(bnf_api PROPERTIES
     OUTPUT_NAME bnf

@@ -1,13 +1,11 @@
 #include <bnf/api.hpp>
 
+#include "api/support.hpp"
 #include "dataset/split.hpp"
 #include "experiment/sections.hpp"
 #include "query/points.hpp"
 #include "study/fitting.hpp"
-#include "support/installation.hpp"
-#include "support/log.hpp"
 #include "support/options.hpp"
-#include "support/parallel.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 #include "table/table.hpp"
@@ -20,14 +18,6 @@
 
 namespace bnf::api {
 namespace {
-
-std::unique_ptr<Registry> registry_with(const PluginPath& folders) {
-    auto registry = std::make_unique<Registry>();
-    for (const std::filesystem::path& folder : folders) {
-        registry->add_folder(folder);
-    }
-    return registry;
-}
 
 Value resolved_settings(std::string_view yaml, Registry& registry) {
     const std::vector<Option> keys{{.name = "data",
@@ -152,18 +142,6 @@ void Model::save(const std::filesystem::path& file) const {
 
 std::string Model::settings() const {
     return to_yaml(state_->fitted.settings);
-}
-
-std::string_view version() {
-    return bnf::version();
-}
-
-void set_threads(std::size_t count) {
-    bnf::set_threads(count);
-}
-
-void on_message(std::function<void(std::string_view)> receiver) {
-    log::redirect(std::move(receiver));
 }
 
 }  // namespace bnf::api

@@ -6,10 +6,9 @@ add_executable(bnf
     main.cpp
     plugins_command.cpp
     predict_command.cpp
-    predict_grid.cpp
     run_command.cpp
     variogram_command.cpp)
-target_link_libraries(bnf PRIVATE bnf_authoring bnf_report bnf_study Boost::program_options)
+target_link_libraries(bnf PRIVATE bnf_api_objects Boost::program_options)
 set_target_properties(bnf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")
 
 # The command does not depend on its plugins, so that any few can be built; but it needs their folder.

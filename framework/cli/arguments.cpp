@@ -70,8 +70,8 @@ const std::string& Arguments::value(const std::string& flag) const {
     return flags_.at(flag).at(0);
 }
 
-std::string Arguments::value_or(const std::string& flag, const std::string& otherwise) const {
-    return has(flag) ? value(flag) : otherwise;
+std::optional<std::string> Arguments::given(const std::string& flag) const {
+    return has(flag) ? std::optional(value(flag)) : std::nullopt;
 }
 
 std::vector<std::string> Arguments::values(const std::string& flag) const {
@@ -94,8 +94,11 @@ std::vector<double> Arguments::numbers(const std::string& flag) const {
     return all;
 }
 
-std::uint64_t Arguments::whole_number(const std::string& flag, std::uint64_t least,
-                                      std::uint64_t most) const {
+std::optional<std::uint64_t> Arguments::whole_number(const std::string& flag, std::uint64_t least,
+                                                     std::uint64_t most) const {
+    if (!has(flag)) {
+        return std::nullopt;
+    }
     std::uint64_t number = 0;
     if (!read_number(value(flag), number) || number < least || number > most) {
         throw InputError(fmt::format("--{} takes a whole number from {} to {}, not '{}'", flag,

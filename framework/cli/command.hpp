@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,13 +24,16 @@ public:
 
     bool has(const std::string& flag) const { return flags_.contains(flag); }
     const std::string& value(const std::string& flag) const;
-    std::string value_or(const std::string& flag, const std::string& otherwise) const;
+    std::optional<std::string> given(const std::string& flag) const;
+    std::string value_or(const std::string& flag, const std::string& otherwise) const {
+        return given(flag).value_or(otherwise);
+    }
     /// Each value of a repeatable flag, in order.
     std::vector<std::string> values(const std::string& flag) const;
     /// From all its values, each of which may be a list with commas.
     std::vector<double> numbers(const std::string& flag) const;
-    std::uint64_t whole_number(const std::string& flag, std::uint64_t least,
-                               std::uint64_t most) const;
+    std::optional<std::uint64_t> whole_number(const std::string& flag, std::uint64_t least,
+                                              std::uint64_t most) const;
 
 private:
     friend struct Command;

@@ -1,37 +1,19 @@
-// What the common flags mean, for the commands that need them.
+// The flags that all commands share, as the API takes them.
 #pragma once
 
 #include "cli/command.hpp"
-#include "experiment/experiment.hpp"
+
+#include <bnf/commands.hpp>
 
 namespace bnf::cli {
 
-/// The folders of --plugin-path, then those of BNF_PLUGIN_PATH.
-std::vector<std::filesystem::path> plugin_folders(const Arguments& arguments);
+/// From --set, --data-dir or BNF_DATA_DIR, and --plugin-path followed by BNF_PLUGIN_PATH.
+api::Common common_options(const Arguments& arguments);
 
-/// The plugins that ship with bnf and those in plugin_folders(). It lasts until the process ends.
-Registry& load_plugins(const Arguments& arguments);
+/// The first operand, with --only and the common options.
+api::ExperimentFile experiment_file(const Arguments& arguments);
 
-/// For the experiment that is the first operand, with --set, --only and --data-dir.
-ExperimentRequest experiment_request(const Arguments& arguments);
-
-/// The keys that --set gives under `data.`, as a map, for a command that reads no experiment.
-Value data_sets(const Arguments& arguments);
-
-/// Throws an InputError if writing `out` would replace one of the command's own inputs.
-void protect_inputs(const std::filesystem::path& out,
-                    const std::vector<std::filesystem::path>& inputs);
-
-/// The experiment's own file, and every file that a variant's resolved settings name.
-std::vector<std::filesystem::path> input_files(const Arguments& arguments, const Value& settings);
-
-/// While it lives, ranks other than the first say nothing: they all read the same input.
-class FirstRankSpeaks {
-public:
-    FirstRankSpeaks();
-    FirstRankSpeaks(const FirstRankSpeaks&) = delete;
-    FirstRankSpeaks& operator=(const FirstRankSpeaks&) = delete;
-    ~FirstRankSpeaks();
-};
+/// To standard output at once, so that it keeps its place among the notes on standard error.
+void print(std::string_view text);
 
 }  // namespace bnf::cli

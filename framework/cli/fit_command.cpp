@@ -1,21 +1,10 @@
 #include "cli/common.hpp"
-#include "study/single_fit.hpp"
 
 namespace bnf::cli {
 namespace {
 
 int fit_experiment(const Arguments& arguments) {
-    const std::filesystem::path out = arguments.value("out");
-    if (out == "-") {
-        throw InputError("a model is not text, and is not written to standard output; name a file");
-    }
-    Registry& registry = load_plugins(arguments);
-    const Experiment experiment = [&] {
-        const FirstRankSpeaks first_rank_speaks;
-        return load_one_variant(experiment_request(arguments), registry);
-    }();
-    protect_inputs(out, input_files(arguments, experiment.variants.front().settings));
-    fit_to_file(experiment, registry, out);
+    api::fit(experiment_file(arguments), arguments.value("out"));
     return 0;
 }
 

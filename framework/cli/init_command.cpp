@@ -1,130 +1,19 @@
 #include "cli/common.hpp"
-#include "dataset/guess.hpp"
-#include "support/files.hpp"
-#include "support/log.hpp"
-#include "support/yaml.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <sstream>
 
 namespace bnf::cli {
 namespace {
 
-namespace fs = std::filesystem;
-
-Value column_list(const std::string& names) {
-    Value list = Value::list();
-    std::istringstream items(names == "none" ? "" : names);
-    for (std::string name; std::getline(items, name, ',');) {
-        list.items().emplace_back(name.substr(std::min(name.find_first_not_of(' '), name.size())));
-    }
-    return list;
-}
-
-/// As named, or else in the data directory.
-std::string located(const std::string& name, const Arguments& arguments) {
-    const fs::path elsewhere = experiment_request(arguments).data_folder / name;
-    std::error_code absent;
-    return fs::exists(name, absent) || !fs::exists(elsewhere, absent) ? name : elsewhere.string();
-}
-
-Value keys_given(const Arguments& arguments) {
-    Value given = data_sets(arguments);
-    given.set("path", located(arguments.operands().at(0), arguments));
-    for (const char* key : {"target", "site"}) {
-        if (arguments.has(key)) {
-            given.set(key, arguments.value(key));
-        }
-    }
-    for (const std::string key : {"time", "space", "exogenous"}) {
-        if (arguments.has(key)) {
-            const Value list = column_list(arguments.value(key));
-            given.set(key, key == "time" && list.items().size() == 1 ? list.items()[0] : list);
-        }
-    }
-    if (arguments.has("sites")) {
-        given.set("sites", located(arguments.value("sites"), arguments));
-    }
-    if (arguments.has("wide")) {
-        given.set("layout", "wide");
-    }
-    return given;
-}
-
-/// An experiment's files are looked for beside it. One that is not near it gets its whole path.
-std::string seen_from(const fs::path& folder, const std::string& file) {
-    std::error_code error;
-    if (!fs::is_regular_file(file, error)) {
-        return file;
-    }
-    const fs::path whole =
-        fs::canonical(fs::absolute(file).parent_path()) / fs::path(file).filename();
-    const std::string near = whole.lexically_relative(fs::weakly_canonical(folder)).string();
-    return near.empty() || near.starts_with("../../") ? whole.string() : near;
-}
-
-std::string commented(const std::string& line, const std::string& comment) {
-    return comment.empty() ? line + "\n" : fmt::format("{:<34}  # {}\n", line, comment);
-}
-
-std::string experiment_text(const DataGuess& guess, const fs::path& folder) {
-    std::string text =
-        "# Written by `bnf init`. A comment beside a key says why it was guessed: check "
-        "those.\ndata:\n";
-    for (const std::string& key : guess.data.keys()) {
-        const Value& given = guess.data[key];
-        const Value value = (key == "path" || key == "sites") && given.is_text()
-                                ? Value(seen_from(folder, given.text()))
-                                : given;
-        const auto reason = guess.reasons.find(key);
-        text += commented(fmt::format("  {}: {}", key, to_yaml_line(value)),
-                          reason == guess.reasons.end() ? "" : reason->second);
-    }
-    if (guess.data.find("space") == nullptr) {
-        text += commented("  # space: [LATITUDE, LONGITUDE]", "none found");
-    }
-    if (!guess.unused.empty() && guess.data.find("exogenous") == nullptr) {
-        const auto end =
-            guess.unused.begin() + std::min<std::ptrdiff_t>(std::ssize(guess.unused), 12);
-        text +=
-            commented("  # exogenous: " + to_yaml_line(Value::list({guess.unused.begin(), end})),
-                      "inputs must be known wherever you predict");
-    }
-    text += '\n';
-    text +=
-        guess.fold_column.empty()
-            ? commented("# split: {type: future}",
-                        "or sites, paper, random; else one is chosen to suit the data")
-            : fmt::format("split: {{type: column, column: {}}}\n", to_yaml_line(guess.fold_column));
-    return text + commented("# model: {type: field}",
-                            "else the default recipe, which has nothing to tune");
-}
-
 int write_experiment(const Arguments& arguments) {
-    const std::string out = arguments.value_or("out", "-");
-    std::error_code absent;
-    if (out != "-" && fs::is_regular_file(out, absent)) {
-        throw InputError(fmt::format(
-            "{} exists, and is left as it is; remove it, or give --out another name", out));
+    api::InitOptions options{.data = arguments.operands().front(),
+                             .out = arguments.value_or("out", ""),
+                             .wide = arguments.has("wide"),
+                             .common = common_options(arguments)};
+    for (const char* key : {"time", "space", "site", "target", "exogenous", "sites"}) {
+        if (arguments.has(key)) {
+            options.known[key] = arguments.value(key);
+        }
     }
-    const DataGuess guess = guess_data(keys_given(arguments));
-    const std::string text = experiment_text(guess, fs::absolute(out).parent_path());
-    if (out != "-") {
-        write_file(out, text);
-    }
-    fmt::print("{}", text);
-    std::fflush(stdout);
-    if (guess.data.find("space") == nullptr && guess.data.find("site") != nullptr) {
-        log::warn(
-            "found no coordinates, so the model cannot tell which sites are near each other; if "
-            "there are some, add --space COLUMN,COLUMN or --sites FILE");
-    }
-    if (out != "-") {
-        log::note(
-            fmt::format("\nwrote {0}; next, `bnf run {0}` scores a model on held-out rows", out));
-    }
+    api::init(options, print);
     return 0;
 }
 

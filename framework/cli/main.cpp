@@ -1,12 +1,9 @@
 #include "cli/command.hpp"
-#include "study/ranks.hpp"
-#include "support/installation.hpp"
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
-#include "support/parallel.hpp"
 #include "support/suggest.hpp"
 
-#include <bnf/errors.hpp>
+#include <bnf/commands.hpp>
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -70,15 +67,6 @@ std::string take_command_name(std::vector<std::string>& words) {
     return {};
 }
 
-void choose_threads(const Arguments& arguments) {
-    if (arguments.has("threads")) {
-        set_threads(arguments.whole_number("threads", 1, 4096));
-    } else if (ranks_on_this_machine() > 1) {
-        const std::size_t share = std::thread::hardware_concurrency() / ranks_on_this_machine();
-        set_threads(std::clamp<std::size_t>(share, 1, threads()));
-    }
-}
-
 int dispatch(std::vector<std::string> words) {
     std::string name = take_command_name(words);
     if (name == "help") {
@@ -88,7 +76,7 @@ int dispatch(std::vector<std::string> words) {
     const Command command = name.empty() ? Command{.least_operands = 0} : command_named(name);
     const Arguments arguments = command.parse(words);
     if (arguments.has("version")) {
-        fmt::print("bnf {}\n", version());
+        fmt::print("bnf {}\n", api::version());
         return 0;
     }
     if (arguments.has("help")) {
@@ -99,8 +87,13 @@ int dispatch(std::vector<std::string> words) {
         fmt::print(stderr, "{}", overview());
         return 2;
     }
-    log::set_quiet(arguments.has("quiet"));
-    choose_threads(arguments);
+    api::set_quiet(arguments.has("quiet"));
+    api::stop_on_signals();
+    if (const auto threads = arguments.whole_number("threads", 1, 4096)) {
+        api::set_threads(*threads);
+    } else {
+        api::share_cores_among_ranks();
+    }
     const int status = command.run(arguments);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
         throw std::runtime_error("cannot write to standard output");

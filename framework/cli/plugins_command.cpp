@@ -1,8 +1,4 @@
-#include "authoring/conformance/conformance.hpp"
-#include "authoring/describe.hpp"
-#include "authoring/scaffold.hpp"
 #include "cli/common.hpp"
-#include "experiment/outline.hpp"
 
 #include <fmt/core.h>
 
@@ -24,64 +20,24 @@ void expect_form(const Arguments& arguments, std::string_view usage, std::size_t
     }
 }
 
-conformance::Request check_request(const Arguments& arguments) {
-    conformance::Request request{.library = arguments.operands()[1],
-                                 .plugin_path = plugin_folders(arguments),
-                                 .only = arguments.values("only")};
-    if (std::error_code absent; !std::filesystem::is_regular_file(request.library, absent)) {
-        throw InputError(
-            fmt::format("there is no file {}; name a built plugin, as in build/NAME.so",
-                        request.library.string()));
-    }
-    if (arguments.has("timeout")) {
-        request.timeout_seconds = arguments.whole_number("timeout", 1, 1'000'000);
-    }
-    for (const std::string& assignment : arguments.values("set")) {
-        const Axis set = parse_set(assignment);
-        if (set.path.size() != 1 || set.path.front() == "type") {
-            set.values.refuse("here --set takes one of the plugin's own options, as in df=4");
-        }
-        request.options.set(set.path.front(), set.values);
-    }
-    return request;
-}
-
-int check_plugin(const Arguments& arguments) {
-    std::size_t checks = 0;
-    std::size_t failures = 0;
-    conformance::check_library(check_request(arguments), [&](const conformance::Verdict& verdict) {
-        fmt::print("{:<6}{:<13}{}\n", verdict.passed ? "ok" : "FAIL", verdict.check,
-                   verdict.detail);
-        ++checks;
-        failures += verdict.passed ? 0 : 1;
-    });
-    if (failures > 0) {
-        fmt::print("\n{} of {} checks failed\n", failures, checks);
-        return 1;
-    }
-    fmt::print("\nall {} checks passed\n", checks);
-    return 0;
-}
-
 int run_plugins(const Arguments& arguments) {
     const std::vector<std::string>& words = arguments.operands();
-    std::string text;
+    const api::Common common = common_options(arguments);
     if (words.empty()) {
         expect_form(arguments, "[--markdown]", 0, {"markdown"});
-        const Registry& registry = load_plugins(arguments);
-        text = arguments.has("markdown") ? authoring::plugin_reference(registry)
-                                         : authoring::list_plugins(registry);
+        print(api::list_plugins(common.plugins, arguments.has("markdown")));
     } else if (words[0] == "check") {
         expect_form(arguments, "check LIBRARY", 2, {"only", "timeout", "set"});
-        return check_plugin(arguments);
+        api::CheckOptions options{.only = arguments.values("only"), .common = common};
+        options.timeout = arguments.whole_number("timeout", 1, 1'000'000).value_or(options.timeout);
+        return api::check_plugin(words[1], options, print) ? 0 : 1;
     } else if (words[0] == "new") {
         expect_form(arguments, "new KIND NAME", 3);
-        text = authoring::write_scaffold(load_plugins(arguments), words[1], words[2]);
+        print(api::new_plugin(words[1], words[2], common.plugins));
     } else {
         expect_form(arguments, "[NAME] | new KIND NAME | check LIBRARY", 1);
-        text = authoring::describe_plugin(load_plugins(arguments), words[0]);
+        print(api::describe_plugin(words[0], common.plugins));
     }
-    fmt::print("{}", text);
     return 0;
 }
 

@@ -1,66 +1,35 @@
 #include "cli/common.hpp"
-#include "cli/predict_grid.hpp"
-#include "query/points.hpp"
-#include "support/interrupt.hpp"
-#include "support/log.hpp"
-
-#include <fmt/core.h>
 
 namespace bnf::cli {
-
-namespace fs = std::filesystem;
-
 namespace {
 
-Query query_from(const Arguments& arguments, const FittedModel& fitted) {
-    Query query;
-    if (arguments.has("quantiles")) {
-        query.quantiles = arguments.numbers("quantiles");
-        query.quantiles_required = true;
-    }
-    query.thresholds = arguments.numbers("exceed");
-    query.log_density = arguments.has("log-density");
-    query.latent = arguments.has("latent");
-    query.variance_split = arguments.has("variance-split");
-
-    if (arguments.has("draws") && arguments.has("latent-draws")) {
-        throw InputError("give either --draws or --latent-draws");
-    }
-    query.draws_have_noise = !arguments.has("latent-draws");
-    if (const char* flag = query.draws_have_noise ? "draws" : "latent-draws"; arguments.has(flag)) {
-        query.draws = arguments.whole_number(flag, 1, 10'000);
-    } else if (arguments.has("seed") && !arguments.has("regions") && !arguments.has("over-time")) {
-        throw InputError(
-            "--seed is for --draws and --latent-draws, and for means and totals; nothing else here "
-            "is random");
-    }
-    query.seed = arguments.has("seed") ? arguments.whole_number("seed", 0, ~std::uint64_t{0})
-                                       : fitted.settings["seed"].count();
-    query.check();
-    return query;
-}
-
-std::size_t predict_at_points(const Arguments& arguments, const FittedModel& fitted,
-                              const Query& query) {
-    const fs::path points = arguments.value("at");
-    protect_inputs(arguments.value("out"), {points});
-    PredictionFile file(arguments.value("out"));
-    const std::size_t rows = predict_points(fitted, points, data_sets(arguments), query, file);
-    file.commit();
-    return rows;
-}
-
 int predict_with_model(const Arguments& arguments) {
-    const fs::path out = arguments.value("out");
-    const FittedModel fitted = load_model(load_plugins(arguments), arguments.operands().front());
-    protect_inputs(out, input_files(arguments, fitted.settings));
-    const Query query = query_from(arguments, fitted);
-    catch_interrupts();
-    const std::size_t rows = predicts_without_points(arguments)
-                                 ? predict_without_points(arguments, fitted, query)
-                                 : predict_at_points(arguments, fitted, query);
-    log::note(fmt::format("wrote {} predictions to {}", rows,
-                          out == "-" ? "standard output" : out.string()));
+    api::PredictOptions options{.out = arguments.value("out"),
+                                .at = arguments.given("at"),
+                                .exceed = arguments.numbers("exceed"),
+                                .log_density = arguments.has("log-density"),
+                                .latent = arguments.has("latent"),
+                                .variance_split = arguments.has("variance-split"),
+                                .draws = arguments.whole_number("draws", 1, 10'000),
+                                .latent_draws = arguments.whole_number("latent-draws", 1, 10'000),
+                                .seed = arguments.whole_number("seed", 0, ~std::uint64_t{0}),
+                                .times = arguments.given("times"),
+                                .horizon = arguments.whole_number("horizon", 1, 1'000'000),
+                                .grid = arguments.given("grid"),
+                                .regions = arguments.given("regions"),
+                                .region_name = arguments.given("region-name"),
+                                .over_space = arguments.given("over-space"),
+                                .over_time = arguments.given("over-time"),
+                                .samples = arguments.whole_number("samples", 20, 10'000),
+                                .with = arguments.values("with"),
+                                .common = common_options(arguments)};
+    if (arguments.has("quantiles")) {
+        options.quantiles = arguments.numbers("quantiles");
+    }
+    if (const std::vector<double> sizes = arguments.numbers("resolution"); !sizes.empty()) {
+        options.resolution = sizes.size() == 1 ? sizes.front() : 0;  // which is refused
+    }
+    api::predict(arguments.operands().front(), options);
     return 0;
 }
 
@@ -89,7 +58,7 @@ In place of --at, give --times or --horizon, to predict at the known sites, on a
   bnf predict pm10.bnf --regions states.geojson --times 2005-01-01..2005-01-31 \
       --over-time mean --out january.csv
 )",
-        .flags = with_grid_flags(
+        .flags =
             {{"at", "POINTS.csv", "where and when to predict; - for standard input"},
              {"out", "FILE",
               "the file to write, compressed if it ends in .gz, NetCDF if in .nc; - for standard "
@@ -104,7 +73,25 @@ In place of --at, give --times or --horizon, to predict at the known sites, on a
              {"draws", "N",
               "add N columns, each one joint draw of new observations at all the points"},
              {"latent-draws", "N", "the same, of the field without its noise"},
-             {"seed", "N", "the seed of the draws (default: the model's)"}}),
+             {"seed", "N", "the seed of the draws (default: the model's)"},
+             {"times", "TIMES",
+              "in place of --at: dates, or ranges of steps, as in "
+              "2005-01-01,2005-03-01..2005-03-31"},
+             {"horizon", "STEPS", "in place of --at: this many steps after the last training time"},
+             {"grid", "AREA",
+              "predict on a grid, not at the known sites: WEST,SOUTH,EAST,NORTH, or a GeoJSON "
+              "outline"},
+             {"resolution", "SIZE", "the side of a cell, in the units of the coordinates"},
+             {"regions", "FILE", "give the area-weighted mean over each feature of a GeoJSON file"},
+             {"region-name", "PROPERTY", "the property that names a region (default: name)"},
+             {"over-space", "mean|total",
+              "total is the mean times the area, in square km for degrees"},
+             {"over-time", "mean|total", "combine all the times into one value"},
+             {"samples", "N", "the joint draws behind a mean or total (default: 1000)"},
+             {"with", "INPUT",
+              "exogenous inputs for such points: NAME=VALUE, or a table by time, place or both; "
+              "may be repeated",
+              true}},
         .run = predict_with_model};
 }
 

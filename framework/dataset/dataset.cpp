@@ -1,24 +1,11 @@
 #include "dataset/dataset.hpp"
 
 #include "dataset/loading.hpp"
+#include "numerics/hash.hpp"
 
 #include <bnf/random.hpp>
 
-#include <fmt/core.h>
-
 namespace bnf {
-namespace {
-
-/// FNV-1a. It tells changed data from unchanged, and is no defence against forgery.
-std::uint64_t text_hash(std::string_view text) {
-    std::uint64_t hash = 0xcbf29ce484222325;
-    for (const char byte : text) {
-        hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
-    }
-    return hash;
-}
-
-}  // namespace
 
 Dataset Dataset::read(const Value& data) {
     const table::Settings settings(data);
@@ -73,12 +60,12 @@ std::string Dataset::hash() const {
     std::uint64_t hash = std::min(cells.second_from, cells.size());
     const auto add = [&](std::uint64_t item) { hash = Random(hash ^ item)(); };
     for (std::size_t c = 0; c < cells.columns.size(); ++c) {
-        add(text_hash(cells.header[c]));
+        add(numerics::hash(cells.header[c]));
         for (std::size_t row = 0; row < cells.size(); ++row) {
-            add(text_hash(cells.columns[c][row]));
+            add(numerics::hash(cells.columns[c][row]));
         }
     }
-    return fmt::format("{:016x}", hash);
+    return numerics::hexadecimal(hash);
 }
 
 }  // namespace bnf

@@ -72,19 +72,20 @@ std::vector<std::size_t> rows_per_site(const Content& content,
     return sizes;
 }
 
-/// Deals the sites into groups. A fold tests the last `fraction` of each record in its group.
+/// Divides the sites at random into groups. A fold tests the last `fraction` of each record in its
+/// group.
 Marks marks_by_site(const Content& content, const std::vector<std::uint32_t>& rows, int groups,
                     double fraction, Random random) {
     std::vector<std::size_t> left = rows_per_site(content, rows);
-    std::vector<std::uint32_t> deck;
+    std::vector<std::uint32_t> shuffled;
     for (std::uint32_t site = 0; site < left.size(); ++site) {
-        deck.insert(deck.end(), left[site] > 0 ? 1 : 0, site);
+        shuffled.insert(shuffled.end(), left[site] > 0 ? 1 : 0, site);
         left[site] = share_of(left[site], fraction);
     }
-    random.shuffle(deck);
+    random.shuffle(shuffled);
     std::vector<int> group(left.size());
-    for (std::size_t i = 0; i < deck.size(); ++i) {
-        group[deck[i]] = int(i % groups) + 1;
+    for (std::size_t i = 0; i < shuffled.size(); ++i) {
+        group[shuffled[i]] = int(i % groups) + 1;
     }
     const std::vector<std::uint32_t> sorted = content.in_order(rows);
     Marks marks(content.table.size());
@@ -99,11 +100,11 @@ Marks marks_by_site(const Content& content, const std::vector<std::uint32_t>& ro
 
 Marks marks_at_random(const Content& content, const std::vector<std::uint32_t>& rows, int count,
                       Random random) {
-    std::vector<std::uint32_t> deck = content.in_order(rows);
-    random.shuffle(deck);
+    std::vector<std::uint32_t> shuffled = content.in_order(rows);
+    random.shuffle(shuffled);
     Marks marks(content.table.size());
-    for (std::size_t i = 0; i < deck.size(); ++i) {
-        marks[deck[i]] = int(i % count) + 1;
+    for (std::size_t i = 0; i < shuffled.size(); ++i) {
+        marks[shuffled[i]] = int(i % count) + 1;
     }
     return marks;
 }
@@ -227,8 +228,8 @@ std::vector<Option> split_options(const std::string& type) {
                            "the share of a record that a fold tests", 1e-9, 0.99});
     }
     if (table::is_one_of(type, {"auto", "paper", "sites", "random"})) {
-        options.push_back(
-            {"seed", Type::integer, "null", "fixes the deal; else the experiment's seed", 0});
+        options.push_back({"seed", Type::integer, "null",
+                           "decides what falls in which fold; else the experiment's seed", 0});
     }
     options.push_back(
         {"folds", Type::integer, "all", "the folds to run", 1, fold_limit, {"all"}, Shape::list});

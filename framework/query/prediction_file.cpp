@@ -81,7 +81,7 @@ void PredictionFile::write_header(const std::vector<std::string>& input,
         line.append(name).push_back(',');
     }
     line.back() = '\n';
-    write(packed(std::move(line)));
+    write_text(std::move(line));
 }
 
 void PredictionFile::write_rows(View<const double> answers, Echo echo) {

@@ -27,6 +27,9 @@ public:
     /// Formats on all threads, and writes in order. NaN is an empty cell.
     void write_rows(View<const double> answers, Echo echo);
 
+    /// Whole lines, as they are.
+    void write_text(std::string text) { write(packed(std::move(text))); }
+
     void commit();
 
 private:

@@ -1,8 +1,11 @@
+find_package(nlohmann_json REQUIRED)
+
 bnf_stage(report
     SOURCES
-        calibration.cpp chapter.cpp json.cpp maps.cpp page.cpp report.cpp run_files.cpp series.cpp
-        summary.cpp variograms.cpp
-    USES maps study)
+        calibration.cpp dataset_page.cpp json.cpp maps.cpp page.cpp report.cpp run_files.cpp
+        series.cpp summary.cpp variograms.cpp
+    USES maps study
+    LIBRARIES nlohmann_json::nlohmann_json)
 
 bnf_share(report "${CMAKE_CURRENT_SOURCE_DIR}/assets")
 
@@ -16,4 +19,4 @@ find_file(BNF_D3_LICENCE copyright PATHS /usr/share/doc/node-d3 NO_DEFAULT_PATH 
     DOC "The text of D3's licence")
 configure_file("${BNF_D3_LICENCE}" "${bnf_BINARY_DIR}/${BNF_SHARE_DIR}/d3/copyright" COPYONLY)
 
-bnf_test(report SOURCES tests/report_test.cpp LIBRARIES bnf_report)
+bnf_test(report SOURCES tests/report_test.cpp LIBRARIES bnf_report nlohmann_json::nlohmann_json)

@@ -1,5 +1,5 @@
 // Calibration curves, and observed against predicted values.
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
 #include <bnf/random.hpp>
@@ -27,7 +27,7 @@ std::vector<std::uint32_t> sample_of(std::size_t size, std::size_t count) {
 
 Json curve_of(std::span<const double> levels, std::span<const double> shares) {
     return Json::object(
-        {{"level", Json::numbers(levels, 1e-4)}, {"share", Json::numbers(shares, 1e-4)}});
+        {{"level", json_numbers(levels, 1e-4)}, {"share", json_numbers(shares, 1e-4)}});
 }
 
 /// From the three stored quantiles. Where values equal a quantile, as counts do, any share from
@@ -102,34 +102,34 @@ Json scatter_of(const Entry& entry, std::size_t count) {
         outside.push_back(row.y < row.low || row.y > row.high ? 1 : 0);
     }
     const double resolution = plotting_resolution(observed);
-    return Json::object({{"observed", Json::numbers(observed, resolution)},
-                         {"median", Json::numbers(median, resolution)},
-                         {"outside", Json::numbers(outside)}});
+    return Json::object({{"observed", json_numbers(observed, resolution)},
+                         {"median", json_numbers(median, resolution)},
+                         {"outside", json_numbers(outside)}});
 }
 
 }  // namespace
 
-void add_calibration(Chapter& chapter) {
-    std::vector<Entry*> entries = chapter.ranked;
+void add_calibration(DatasetPage& page) {
+    std::vector<Entry*> entries = page.ranked;
     std::erase_if(entries, [](const Entry* entry) { return entry->held_out.empty(); });
     if (entries.empty()) {
         return;
     }
     const std::size_t points =
-        std::clamp<std::size_t>(chapter.budget(40'000) / entries.size(), 100, 1500);
+        std::clamp<std::size_t>(page.budget(40'000) / entries.size(), 100, 1500);
     std::size_t full_curves = 0;
     for (Entry* entry : entries) {
         std::optional<Json> curve;
-        chapter.attempt("the full calibration curve of " + entry->name, [&] {
+        page.attempt("the full calibration curve of " + entry->name, [&] {
             if (entry->fitted) {
-                curve = model_calibration(*entry->fitted, entry->dataset,
-                                          chapter.plan.fold(*entry->runs.front()).test,
-                                          chapter.resolution);
+                curve =
+                    model_calibration(*entry->fitted, entry->dataset,
+                                      page.plan.fold(*entry->runs.front()).test, page.resolution);
             }
         });
         full_curves += curve ? 1 : 0;
-        entry->json.set("calibration", curve ? *curve : stored_calibration(entry->held_out));
-        entry->json.set("scatter", scatter_of(*entry, points));
+        entry->json["calibration"] = curve ? *curve : stored_calibration(entry->held_out);
+        entry->json["scatter"] = scatter_of(*entry, points);
     }
     std::string note = fmt::format("The scatter shows a sample of up to {}.",
                                    table::counted(points, "held-out row"));
@@ -142,7 +142,7 @@ void add_calibration(Chapter& chapter) {
             " A curve of three points uses the stored quantiles alone: its model gives no "
             "others, or is not among report.variants.";
     }
-    chapter.notes["calibration"].push_back(note);
+    page.notes["calibration"].push_back(note);
 }
 
 }  // namespace bnf::report

@@ -1,92 +1,34 @@
 #include "report/json.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
+#include <cstdint>
+#include <vector>
 
 namespace bnf::report {
-namespace {
 
-void append_json_number(std::string& text, double number) {
-    std::array<char, 32> digits{};
-    if (std::isfinite(number)) {
-        text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
-    } else {
-        text += "null";
-    }
-}
-
-}  // namespace
-
-Json::Json(std::string_view text) : text_("\"") {
-    for (const char letter : text) {
-        const auto code = static_cast<unsigned char>(letter);
-        if (letter == '"' || letter == '\\') {
-            text_ += {'\\', letter};
-        } else if (letter == '\n') {
-            text_ += "\\n";
-        } else if (code < 0x20 || letter == '<' || letter == '>' || letter == '&') {
-            text_ += fmt::format("\\u{:04x}", code);
-        } else {
-            text_ += letter;
-        }
-    }
-    text_ += '"';
-}
-
-Json::Json(double number) {
-    text_.clear();
-    append_json_number(text_, number);
-}
-
-Json Json::object(std::initializer_list<std::pair<std::string_view, Json>> entries) {
-    Json json;
-    json.text_ = "{}";
-    for (const auto& [key, value] : entries) {
-        json.set(key, value);
-    }
-    return json;
-}
-
-Json Json::array(const std::vector<Json>& items) {
-    Json json;
-    json.text_ = "[";
-    for (const Json& item : items) {
-        json.text_.append(json.text_.size() > 1 ? "," : "").append(item.text_);
-    }
-    json.text_ += ']';
-    return json;
-}
-
-Json Json::texts(const std::vector<std::string>& items) {
-    return array({items.begin(), items.end()});
-}
-
-Json Json::numbers(std::span<const double> values, double resolution) {
+Json json_numbers(std::span<const double> values, double resolution) {
     // Dividing or multiplying by an exact power of ten gives the double with the shortest digits.
     const double exponent = resolution > 0 ? std::floor(std::log10(resolution)) : 0;
     const double power = std::pow(10.0, std::abs(exponent));
-    Json json;
-    json.text_ = "[";
+    Json json = Json::array();
     for (double value : values) {
         if (resolution > 0) {
             value = exponent < 0 ? std::round(value * power) / power
                                  : std::round(value / power) * power;
         }
-        json.text_ += json.text_.size() > 1 ? "," : "";
-        append_json_number(json.text_, value + 0.0);  // -0 becomes 0
+        const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
+        json.push_back(whole ? Json(static_cast<std::int64_t>(value)) : Json(value));
     }
-    json.text_ += ']';
     return json;
 }
 
-void Json::set(std::string_view key, const Json& value) {
-    text_.pop_back();
-    text_.append(text_.size() > 1 ? "," : "").append(Json(key).text_).append(":");
-    text_.append(value.text_).append("}");
+std::string script_text(const Json& json) {
+    std::string text;
+    for (const char letter : json.dump(-1, ' ', false, Json::error_handler_t::replace)) {
+        text += letter == '<' ? std::string_view("\\u003c") : std::string_view(&letter, 1);
+    }
+    return text;
 }
 
 double plotting_resolution(std::span<const double> values) {

@@ -2,7 +2,7 @@
 #include "maps/distance.hpp"
 #include "maps/points.hpp"
 #include "query/answers.hpp"
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -18,8 +18,8 @@ constexpr double map_values = 130'000;
 constexpr double map_observations = 12'000;
 
 /// In each of a few equal parts of the rows, the last of the times with most observations.
-std::vector<double> busiest_times(const Chapter& chapter, std::size_t parts) {
-    const std::vector<double>& time = chapter.observed.time;
+std::vector<double> busiest_times(const DatasetPage& page, std::size_t parts) {
+    const std::vector<double>& time = page.observed.time;
     std::vector<std::pair<std::size_t, std::size_t>> best(parts);  // rows, and the first of them
     for (std::size_t first = 0, end = 0; first < time.size(); first = end) {
         while (end < time.size() && time[end] == time[first]) {
@@ -31,18 +31,18 @@ std::vector<double> busiest_times(const Chapter& chapter, std::size_t parts) {
     std::vector<double> instants;
     for (const auto& [rows, first] : best) {
         if (rows > 0) {
-            instants.push_back(chapter.dataset.instant(chapter.observed.line[first]));
+            instants.push_back(page.dataset.instant(page.observed.line[first]));
         }
     }
     return instants;
 }
 
 /// About `count` cells, square on the ground, over the sites and the outline.
-maps::Grid grid_for(const Chapter& chapter, maps::Box box, double count) {
-    const bool geographic = chapter.encoding.schema().geographic();
-    const bool outlined = !chapter.outline.polygons.empty();
+maps::Grid grid_for(const DatasetPage& page, maps::Box box, double count) {
+    const bool geographic = page.encoding.schema().geographic();
+    const bool outlined = !page.outline.polygons.empty();
     if (outlined) {
-        const maps::Box outer = bounds(chapter.outline);
+        const maps::Box outer = bounds(page.outline);
         box.extend({outer.west, outer.south});
         box.extend({outer.east, outer.north});
     }
@@ -51,7 +51,7 @@ maps::Grid grid_for(const Chapter& chapter, maps::Box box, double count) {
     box = {box.west - margin, std::max(box.south - margin, -pole), box.east + margin,
            std::min(box.north + margin, pole)};
     const double area = box.width() * box.height();
-    const double filled = outlined ? std::clamp(planar_area(chapter.outline) / area, 0.02, 1.0) : 1;
+    const double filled = outlined ? std::clamp(planar_area(page.outline) / area, 0.02, 1.0) : 1;
     const double shrink = geographic ? std::cos(maps::radians((box.south + box.north) / 2)) : 1;
     const double height = std::sqrt(area * filled * shrink / count);
     const double rows = std::ceil(box.height() / height);
@@ -59,7 +59,7 @@ maps::Grid grid_for(const Chapter& chapter, maps::Box box, double count) {
         grid_over(box, box.width() / std::ceil(box.width() * shrink / height), box.height() / rows);
     if (outlined) {
         // The page clips the cells to the outline, so they must reach past it.
-        keep_inside(grid, chapter.outline);
+        keep_inside(grid, page.outline);
         grow(grid);
     }
     return grid;
@@ -81,7 +81,7 @@ std::vector<Json> simplified(const maps::Region& outline, double tolerance, std:
             }
             if (x.size() >= 3) {
                 rings.push_back(Json::object(
-                    {{"x", Json::numbers(x, tolerance)}, {"y", Json::numbers(y, tolerance)}}));
+                    {{"x", json_numbers(x, tolerance)}, {"y", json_numbers(y, tolerance)}}));
                 vertices += x.size();
             }
         }
@@ -89,22 +89,22 @@ std::vector<Json> simplified(const maps::Region& outline, double tolerance, std:
     return rings;
 }
 
-Json outline_of(const Chapter& chapter, double extent) {
+Json outline_of(const DatasetPage& page, double extent) {
     for (double tolerance = extent / 1500;; tolerance *= 2) {
         std::size_t vertices = 0;
-        const std::vector<Json> rings = simplified(chapter.outline, tolerance, vertices);
-        if (vertices <= chapter.budget(15'000, 500)) {
-            return Json::array(rings);
+        const std::vector<Json> rings = simplified(page.outline, tolerance, vertices);
+        if (vertices <= page.budget(15'000, 500)) {
+            return rings;
         }
     }
 }
 
 /// The observations within half a step of an instant.
-Json moment_at(Chapter& chapter, double instant, const maps::Box& box, std::size_t most) {
-    const Rows rows = chapter.observed.rows();
+Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::size_t most) {
+    const Rows rows = page.observed.rows();
     const maps::Axes axes = maps::plane_of(*rows.schema, "a map");
     const auto row_at = [&](double offset) {
-        const double time = chapter.encoding.time_of(instant) + offset;
+        const double time = page.encoding.time_of(instant) + offset;
         return static_cast<std::size_t>(std::ranges::lower_bound(rows.time, time) -
                                         rows.time.begin());
     };
@@ -122,20 +122,20 @@ Json moment_at(Chapter& chapter, double instant, const maps::Box& box, std::size
         y[k] = rows.space(row, axes.y);
         values[k] = rows.target[row];
         if (shown <= 600) {
-            names.push_back(chapter.encoding.site_names()[rows.site[row]].substr(0, 60));
+            names.push_back(page.encoding.site_names()[rows.site[row]].substr(0, 60));
         }
     }
-    const std::string label = chapter.encoding.format_instant(instant);
+    const std::string label = page.encoding.format_instant(instant);
     if (shown < count) {
-        chapter.notes["maps"].push_back(fmt::format("{} shows {} of its {}.", label, shown,
-                                                    table::counted(count, "observation")));
+        page.notes["maps"].push_back(fmt::format("{} shows {} of its {}.", label, shown,
+                                                 table::counted(count, "observation")));
     }
     const double resolution = std::max(box.width(), box.height()) / 2000;
     return Json::object({{"label", label},
-                         {"x", Json::numbers(x, resolution)},
-                         {"y", Json::numbers(y, resolution)},
-                         {"value", chapter.values(values)},
-                         {"site", Json::texts(names)}});
+                         {"x", json_numbers(x, resolution)},
+                         {"y", json_numbers(y, resolution)},
+                         {"value", page.values(values)},
+                         {"site", names}});
 }
 
 Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps::Points& points) {
@@ -158,32 +158,32 @@ Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps:
             // A map that is flat but for rounding error should be stored as flat.
             const double floor = std::fmax(std::abs(values->front()) * 1e-7, 0);
             layer->push_back(
-                Json::numbers(*values, std::max(2 * plotting_resolution(*values), floor)));
+                json_numbers(*values, std::max(2 * plotting_resolution(*values), floor)));
         }
     }
-    return Json::object({{"median", Json::array(medians)}, {"width", Json::array(widths)}});
+    return Json::object({{"median", medians}, {"width", widths}});
 }
 
 }  // namespace
 
-void add_maps(Chapter& chapter) {
-    const Schema& schema = chapter.encoding.schema();
+void add_maps(DatasetPage& page) {
+    const Schema& schema = page.encoding.schema();
     const std::optional<maps::Axes> axes = maps::axes_of(schema);
-    const maps::Box sites = axes ? maps::site_bounds(chapter.encoding) : maps::Box{};
+    const maps::Box sites = axes ? maps::site_bounds(page.encoding) : maps::Box{};
     if (!axes || (sites.width() == 0 && sites.height() == 0)) {
         return;
     }
-    maps::Points points{.instants = named_times(chapter.settings, chapter.encoding)};
+    maps::Points points{.instants = named_times(page.settings, page.encoding)};
     if (points.instants.empty()) {
-        points.instants = busiest_times(chapter, std::min<std::size_t>(chapter.budget(6, 2), 3));
+        points.instants = busiest_times(page, std::min<std::size_t>(page.budget(6, 2), 3));
     }
-    const std::vector<Entry*> entries = chapter.modelled();
-    const std::size_t affordable = chapter.budget(map_values) / points.instants.size() /
-                                   std::max<std::size_t>(entries.size(), 1);
-    const Value& wanted = chapter.settings["report"]["points"];
-    const std::size_t count = wanted.is_number() ? wanted.count() : chapter.budget(1500, 800);
-    const maps::Grid& grid = points.grid.emplace(grid_for(
-        chapter, sites, static_cast<double>(std::clamp<std::size_t>(affordable, 16, count))));
+    const std::vector<Entry*> entries = page.modelled();
+    const std::size_t affordable =
+        page.budget(map_values) / points.instants.size() / std::max<std::size_t>(entries.size(), 1);
+    const Value& wanted = page.settings["report"]["points"];
+    const std::size_t count = wanted.is_number() ? wanted.count() : page.budget(1500, 800);
+    const maps::Grid& grid = points.grid.emplace(
+        grid_for(page, sites, static_cast<double>(std::clamp<std::size_t>(affordable, 16, count))));
     const maps::Box box{grid.corner.x, grid.corner.y,
                         grid.corner.x + grid.cell_width * static_cast<double>(grid.columns),
                         grid.corner.y + grid.cell_height * static_cast<double>(grid.rows)};
@@ -191,32 +191,30 @@ void add_maps(Chapter& chapter) {
     std::vector<Json> moments;
     moments.reserve(points.instants.size());
     for (const double instant : points.instants) {
-        moments.push_back(moment_at(chapter, instant, box,
-                                    chapter.budget(map_observations) / points.instants.size()));
+        moments.push_back(
+            moment_at(page, instant, box, page.budget(map_observations) / points.instants.size()));
     }
-    chapter.json.set(
-        "map",
-        Json::object(
-            {{"geographic", schema.geographic()},
-             {"axes", Json::texts(schema.geographic()
-                                      ? std::vector<std::string>{"Longitude", "Latitude"}
-                                      : std::vector{schema.space[axes->x], schema.space[axes->y]})},
-             {"box", Json::numbers(std::array{box.west, box.south, box.east, box.north})},
-             {"outline", outline_of(chapter, std::max(box.width(), box.height()))},
-             {"moments", Json::array(moments)},
-             {"grid", Json::object({{"columns", grid.columns},
-                                    {"rows", grid.rows},
-                                    {"cells", Json::numbers(std::vector<double>(
-                                                  grid.cells.begin(), grid.cells.end()))}})}}));
+    page.json["map"] = Json::object(
+        {{"geographic", schema.geographic()},
+         {"axes",
+          Json(schema.geographic() ? std::vector<std::string>{"Longitude", "Latitude"}
+                                   : std::vector{schema.space[axes->x], schema.space[axes->y]})},
+         {"box", json_numbers(std::array{box.west, box.south, box.east, box.north})},
+         {"outline", outline_of(page, std::max(box.width(), box.height()))},
+         {"moments", moments},
+         {"grid", Json::object({{"columns", grid.columns},
+                                {"rows", grid.rows},
+                                {"cells", json_numbers(std::vector<double>(grid.cells.begin(),
+                                                                           grid.cells.end()))}})}});
     for (Entry* entry : entries) {
-        chapter.attempt("the maps of " + entry->name, [&] {
-            entry->json.set("maps",
-                            predicted_maps(entry->fitted.value(), entry->inputs.value(), points));
+        page.attempt("the maps of " + entry->name, [&] {
+            entry->json["maps"] =
+                predicted_maps(entry->fitted.value(), entry->inputs.value(), points);
         });
     }
     if (!entries.empty()) {
-        const bool has_inputs = !schema.exogenous.empty() || !chapter.observed.exposure.empty();
-        chapter.notes["maps"].push_back(fmt::format(
+        const bool has_inputs = !schema.exogenous.empty() || !page.observed.exposure.empty();
+        page.notes["maps"].push_back(fmt::format(
             "Predicted at {} by the first fold's model{}. White dots mark the sites observed at "
             "that time.{}",
             table::counted(grid.cells.size(), "point"),

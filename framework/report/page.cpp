@@ -32,7 +32,7 @@ std::string page_with(const Json& data) {
     std::map<std::string, std::string> parts{{"style", asset("report/style.css")},
                                              {"library", asset("d3/d3.min.js")},
                                              {"licence", html_text(asset("d3/copyright"))},
-                                             {"data", data.text()}};
+                                             {"data", script_text(data)}};
     for (const char* script : page_scripts) {
         parts["scripts"] += asset("report/" + std::string(script) + ".js") + "\n";
     }

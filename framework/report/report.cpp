@@ -3,7 +3,7 @@
 #include "dataset/content.hpp"
 #include "dataset/learned.hpp"
 #include "maps/points.hpp"
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "report/page.hpp"
 #include "support/files.hpp"
 #include "support/installation.hpp"
@@ -35,17 +35,17 @@ std::vector<std::vector<RunResult>> by_dataset(std::vector<RunResult> results) {
     return parts;
 }
 
-void add_entries(Chapter& chapter, const std::vector<RunResult>& results) {
+void add_entries(DatasetPage& page, const std::vector<RunResult>& results) {
     std::map<std::pair<std::string, int>, const Run*> planned;
-    for (const Run& run : chapter.plan.runs()) {
+    for (const Run& run : page.plan.runs()) {
         planned[{run.identity.label.name, run.identity.fold}] = &run;
     }
     std::map<std::string, std::size_t> entry_of;
     for (const RunResult& result : results) {
         const std::size_t index =
             entry_of.try_emplace(result.label.group, entry_of.size()).first->second;
-        chapter.entries.resize(entry_of.size());
-        Entry& entry = chapter.entries[index];
+        page.entries.resize(entry_of.size());
+        Entry& entry = page.entries[index];
         entry.name = short_name(result.label.group, result.label);
         entry.results.push_back(result);
         const auto run = planned.find({result.label.name, result.fold});
@@ -57,26 +57,26 @@ void add_entries(Chapter& chapter, const std::vector<RunResult>& results) {
     }
     for (GroupSummary& summary : compare(results)) {
         const std::size_t index = entry_of.at(summary.label.group);
-        chapter.entries[index].summary = std::move(summary);
+        page.entries[index].summary = std::move(summary);
     }
-    if (const std::size_t most = chapter.budget(1500); chapter.entries.size() > most) {
-        chapter.notes["scores"].push_back(
+    if (const std::size_t most = page.budget(1500); page.entries.size() > most) {
+        page.notes["scores"].push_back(
             fmt::format("These are the first {} of {} variants; comparison.csv has all.", most,
-                        chapter.entries.size()));
-        chapter.entries.resize(most);
+                        page.entries.size()));
+        page.entries.resize(most);
     }
 }
 
-void rank_entries(Chapter& chapter) {
+void rank_entries(DatasetPage& page) {
     std::size_t earlier = 0;
-    for (Entry& entry : chapter.entries) {
+    for (Entry& entry : page.entries) {
         if (!entry.runs.empty()) {
-            chapter.ranked.push_back(&entry);
+            page.ranked.push_back(&entry);
         }
         earlier += entry.runs.empty() && entry.summary ? 1 : 0;
     }
     if (earlier > 0) {
-        chapter.notes["scores"].push_back(fmt::format(
+        page.notes["scores"].push_back(fmt::format(
             "{} from an earlier command, and so in no map, series or calibration plot. Running the "
             "experiment without --only adds those that it still has.",
             table::counted(earlier, "variant") + (earlier > 1 ? " are" : " is")));
@@ -85,16 +85,14 @@ void rank_entries(Chapter& chapter) {
         const double rmse = entry->summary.value().metrics.front().mean;
         return std::isnan(rmse) ? INFINITY : rmse;
     };
-    std::ranges::stable_sort(chapter.ranked, {}, error);
-    if (chapter.ranked.size() > 1) {
-        std::stable_partition(
-            chapter.ranked.begin() + 1, chapter.ranked.end(),
-            [](const Entry* entry) { return entry->results.front().label.reference.empty(); });
-        std::stable_partition(chapter.ranked.begin(), chapter.ranked.end(),
-                              [&](const Entry* entry) {
-                                  return is_named(entry->results.front().label,
-                                                  chapter.settings["report"]["variants"]);
-                              });
+    std::ranges::stable_sort(page.ranked, {}, error);
+    if (page.ranked.size() > 1) {
+        std::stable_partition(page.ranked.begin() + 1, page.ranked.end(), [](const Entry* entry) {
+            return entry->results.front().label.reference.empty();
+        });
+        std::stable_partition(page.ranked.begin(), page.ranked.end(), [&](const Entry* entry) {
+            return is_named(entry->results.front().label, page.settings["report"]["variants"]);
+        });
     }
 }
 
@@ -107,90 +105,86 @@ maps::Region read_outline(const Value& settings, const Encoding& encoding) {
     }
 }
 
-Json facts_of(const Chapter& chapter) {
-    const Encoding& encoding = chapter.encoding;
+Json facts_of(const DatasetPage& page) {
+    const Encoding& encoding = page.encoding;
     const auto fact = [](const char* name, const std::string& value) {
         return Json::object({{"name", name}, {"value", value}});
     };
     const auto time_at = [&](std::int64_t row) {
-        return encoding.format_instant(chapter.dataset.instant(row));
+        return encoding.format_instant(page.dataset.instant(row));
     };
-    const Value& path = chapter.settings["data"]["path"];
+    const Value& path = page.settings["data"]["path"];
     return Json::array(
         {fact("Target",
               encoding.schema().target +
                   (path.is_null()
                        ? ""
                        : ", from " + std::filesystem::path(path.text()).filename().string())),
-         fact("Size", table::counted(chapter.observed.time.size(), "row") + " at " +
+         fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
                           table::counted(encoding.schema().sites, "site")),
-         fact("Period", time_at(chapter.observed.line.front()) + " to " +
-                            time_at(chapter.observed.line.back())),
+         fact("Period",
+              time_at(page.observed.line.front()) + " to " + time_at(page.observed.line.back())),
          fact("Step", encoding.learned().timeline.step_in_words()),
-         fact("Split", chapter.settings["split"]["type"].text())});
+         fact("Split", page.settings["split"]["type"].text())});
 }
 
-void read_data(Chapter& chapter, const Run& run) {
-    chapter.dataset = chapter.plan.dataset(run);
-    std::vector<std::uint32_t> rows = rows_with_target(chapter.dataset);
-    chapter.encoding = Encoding::learn(chapter.dataset, rows);
-    rows = chapter.dataset.content().in_order(rows);
-    Frame observed = chapter.encoding.frame(chapter.dataset, rows);
+void read_data(DatasetPage& page, const Run& run) {
+    page.dataset = page.plan.dataset(run);
+    std::vector<std::uint32_t> rows = rows_with_target(page.dataset);
+    page.encoding = Encoding::learn(page.dataset, rows);
+    rows = page.dataset.content().in_order(rows);
+    Frame observed = page.encoding.frame(page.dataset, rows);
     observed.line.assign(rows.begin(), rows.end());
     observed.target.resize(rows.size());
     std::ranges::transform(rows, observed.target.begin(),
-                           [&](std::uint32_t row) { return chapter.dataset.target(row); });
-    chapter.resolution = plotting_resolution(observed.target);
-    chapter.outline = read_outline(chapter.settings, chapter.encoding);
-    chapter.observed = std::move(observed);
+                           [&](std::uint32_t row) { return page.dataset.target(row); });
+    page.resolution = plotting_resolution(observed.target);
+    page.outline = read_outline(page.settings, page.encoding);
+    page.observed = std::move(observed);
 
-    const Value& units = chapter.settings["data"]["units"];
-    chapter.json.set("target", chapter.encoding.schema().target);
-    chapter.json.set("units", units.is_null() ? "" : units.text());
-    chapter.json.set("time", chapter.time_scale());
-    chapter.json.set("facts", facts_of(chapter));
+    const Value& units = page.settings["data"]["units"];
+    page.json["target"] = page.encoding.schema().target;
+    page.json["units"] = units.is_null() ? "" : units.text();
+    page.json["time"] = page.time_scale();
+    page.json["facts"] = facts_of(page);
 }
 
-void add_figures(Chapter& chapter, const Run& first) {
-    chapter.settings = first.variant->settings;
-    rank_entries(chapter);
-    chapter.attempt("its figures", [&] { read_data(chapter, first); });
-    if (chapter.observed.time.empty()) {
+void add_figures(DatasetPage& page, const Run& first) {
+    page.settings = first.variant->settings;
+    rank_entries(page);
+    page.attempt("its figures", [&] { read_data(page, first); });
+    if (page.observed.time.empty()) {
         return;
     }
-    read_held_out(chapter);
-    load_models(chapter);
-    chapter.attempt("calibration plots", [&] { add_calibration(chapter); });
-    chapter.attempt("series", [&] { add_series(chapter); });
-    chapter.attempt("maps", [&] { add_maps(chapter); });
-    chapter.attempt("variograms", [&] { add_variograms(chapter); });
+    read_held_out(page);
+    load_models(page);
+    page.attempt("calibration plots", [&] { add_calibration(page); });
+    page.attempt("series", [&] { add_series(page); });
+    page.attempt("maps", [&] { add_maps(page); });
+    page.attempt("variograms", [&] { add_variograms(page); });
 }
 
-Json chapter_json(Chapter chapter, const std::vector<RunResult>& results) {
+Json page_json(DatasetPage page, const std::vector<RunResult>& results) {
     const std::string& name = results.front().label.dataset;
-    add_entries(chapter, results);
-    add_scores(chapter);
-    add_settings(chapter);
-    add_losses(chapter);
-    const std::vector<Run>& runs = chapter.plan.runs();
+    add_entries(page, results);
+    add_scores(page);
+    add_settings(page);
+    add_losses(page);
+    const std::vector<Run>& runs = page.plan.runs();
     const auto first = std::ranges::find_if(
         runs, [&](const Run& run) { return run.identity.label.dataset == name; });
     if (first != runs.end()) {
-        add_figures(chapter, *first);
+        add_figures(page, *first);
     } else {
-        rank_entries(chapter);
+        rank_entries(page);
     }
 
-    std::vector<Json> variants(chapter.entries.size());
-    std::ranges::transform(chapter.entries, variants.begin(), &Entry::json);
-    Json notes = Json::object();
-    for (const auto& [section, texts] : chapter.notes) {
-        notes.set(section, Json::texts(texts));
-    }
-    chapter.json.set("name", name);
-    chapter.json.set("variants", Json::array(variants));
-    chapter.json.set("notes", notes);
-    return std::move(chapter.json);
+    std::vector<Json> variants(page.entries.size());
+    std::ranges::transform(page.entries, variants.begin(), &Entry::json);
+    page.json["name"] = name;
+    page.json["variants"] = variants;
+    page.json["notes"] = page.notes;
+    return std::move(page.json);
 }
 
 void check_named_variants(const std::vector<Variant>& variants) {
@@ -239,22 +233,22 @@ std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path&
         throw std::runtime_error("the folder holds no record of any run");
     }
     const Value& title = plan.runs().at(0).variant->settings["report"]["title"];
-    std::string page;
+    std::string html;
     // The figures' budgets add up to less than the limit, unless names or numbers are very long.
-    for (double share = 1; page.empty() || (page.size() > page_byte_limit && share > 0.01);
+    for (double share = 1; html.empty() || (html.size() > page_byte_limit && share > 0.01);
          share /= 2) {
-        std::vector<Json> chapters;
-        chapters.reserve(datasets.size());
+        std::vector<Json> pages;
+        pages.reserve(datasets.size());
         for (const std::vector<RunResult>& results : datasets) {
-            chapters.push_back(chapter_json(
-                {plan, folder, share / static_cast<double>(datasets.size())}, results));
+            pages.push_back(
+                page_json({plan, folder, share / static_cast<double>(datasets.size())}, results));
         }
-        page = page_with(Json::object({{"title", title.is_null() ? fallback_title : title.text()},
+        html = page_with(Json::object({{"title", title.is_null() ? fallback_title : title.text()},
                                        {"version", version()},
-                                       {"datasets", Json::array(chapters)}}));
+                                       {"datasets", pages}}));
     }
     log::status("");
-    write_file(folder / "report.html", page);
+    write_file(folder / "report.html", html);
     return folder / "report.html";
 }
 

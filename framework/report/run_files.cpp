@@ -1,7 +1,7 @@
 #include "report/run_files.hpp"
 
 #include "io/records.hpp"
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "table/numbers.hpp"
 
 #include <fmt/core.h>
@@ -17,10 +17,10 @@ namespace {
 constexpr double rows_read = 600'000;
 constexpr double models_loaded = 3;
 
-void append_held_out(Chapter& chapter, Entry& entry, const Run& run) {
-    const std::vector<std::uint32_t>& test = chapter.plan.fold(run).test;
+void append_held_out(DatasetPage& page, Entry& entry, const Run& run) {
+    const std::vector<std::uint32_t>& test = page.plan.fold(run).test;
     const std::vector<double> quantiles =
-        read_last_columns(chapter.folder_of(run.identity) / "predictions.csv", 3);
+        read_last_columns(page.folder_of(run.identity) / "predictions.csv", 3);
     if (quantiles.size() != 3 * test.size()) {
         throw std::runtime_error("its predictions.csv no longer has a row for each test row");
     }
@@ -70,37 +70,36 @@ std::vector<double> read_last_columns(const std::filesystem::path& file, std::si
     return values;
 }
 
-void read_held_out(Chapter& chapter) {
+void read_held_out(DatasetPage& page) {
     // Every variant gets its first fold, as far as the budget goes. All get more if all can.
     const auto rows_in = [&](std::size_t folds) {
         std::size_t rows = 0;
-        for (const Entry* entry : chapter.ranked) {
+        for (const Entry* entry : page.ranked) {
             rows += std::min(folds, entry->runs.size()) * entry->results.front().scores.n;
         }
         return rows;
     };
     std::size_t folds = 1;
     while (rows_in(folds + 1) > rows_in(folds) &&
-           rows_in(folds + 1) <= chapter.budget(rows_read / 4)) {
+           rows_in(folds + 1) <= page.budget(rows_read / 4)) {
         ++folds;
     }
     std::size_t rows = 0;
     std::size_t read = 0;
-    for (Entry* entry : chapter.ranked) {
-        const bool named = read < chapter.settings["report"]["variants"].items().size();
-        if (!named && (rows > chapter.budget(rows_read) || read == chapter.budget(150))) {
-            chapter.notes["series"].push_back(fmt::format(
+    for (Entry* entry : page.ranked) {
+        const bool named = read < page.settings["report"]["variants"].items().size();
+        if (!named && (rows > page.budget(rows_read) || read == page.budget(150))) {
+            page.notes["series"].push_back(fmt::format(
                 "To keep this page small, {} of the {} variants have series and calibration plots.",
-                read, chapter.ranked.size()));
-            chapter.notes["calibration"].push_back(chapter.notes["series"].back());
+                read, page.ranked.size()));
+            page.notes["calibration"].push_back(page.notes["series"].back());
             break;
         }
-        chapter.attempt("the predictions of " + entry->name, [&] {
-            entry->dataset = chapter.plan.dataset(*entry->runs.front());
-            entry->same_data =
-                has_same_data(entry->runs.front()->variant->settings, chapter.settings);
+        page.attempt("the predictions of " + entry->name, [&] {
+            entry->dataset = page.plan.dataset(*entry->runs.front());
+            entry->same_data = has_same_data(entry->runs.front()->variant->settings, page.settings);
             for (std::size_t fold = 0; fold < std::min(folds, entry->runs.size()); ++fold) {
-                append_held_out(chapter, *entry, *entry->runs[fold]);
+                append_held_out(page, *entry, *entry->runs[fold]);
             }
         });
         rows += entry->held_out.size();
@@ -108,9 +107,9 @@ void read_held_out(Chapter& chapter) {
     }
 }
 
-void load_models(Chapter& chapter) {
-    const Value& named = chapter.settings["report"]["variants"];
-    std::vector<Entry*> chosen = chapter.ranked;
+void load_models(DatasetPage& page) {
+    const Value& named = page.settings["report"]["variants"];
+    std::vector<Entry*> chosen = page.ranked;
     std::erase_if(chosen, [](const Entry* entry) { return entry->held_out.empty(); });
     const auto unnamed = [&](const Entry* entry) {
         return !is_named(entry->results.front().label, named);
@@ -118,22 +117,21 @@ void load_models(Chapter& chapter) {
     if (!std::ranges::all_of(chosen, unnamed)) {
         std::erase_if(chosen, unnamed);
     } else {
-        chosen.resize(std::min(chosen.size(), chapter.budget(models_loaded)));
+        chosen.resize(std::min(chosen.size(), page.budget(models_loaded)));
     }
     for (Entry* entry : chosen) {
-        chapter.attempt("the model of " + entry->name, [&] {
-            FittedModel fitted =
-                load_model(chapter.plan.registry(),
-                           chapter.folder_of(entry->runs.front()->identity) / "model.bnf");
+        page.attempt("the model of " + entry->name, [&] {
+            FittedModel fitted = load_model(
+                page.plan.registry(), page.folder_of(entry->runs.front()->identity) / "model.bnf");
             entry->inputs = inputs_of(*entry, fitted.encoding);
             entry->fitted = std::move(fitted);
         });
     }
-    if (const std::size_t drawn = chapter.modelled().size(); drawn < chapter.ranked.size()) {
+    if (const std::size_t drawn = page.modelled().size(); drawn < page.ranked.size()) {
         for (const char* section : {"maps", "variogram"}) {
-            chapter.notes[section].push_back(
+            page.notes[section].push_back(
                 fmt::format("Drawn for {} of the {} variants; report.variants chooses which.",
-                            drawn, chapter.ranked.size()));
+                            drawn, page.ranked.size()));
         }
     }
 }

@@ -1,7 +1,7 @@
 // Observations and predictions through time, at a few sites.
 #include "maps/points.hpp"
 #include "query/answers.hpp"
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -39,24 +39,24 @@ struct Band {
         high.push_back(upper);
     }
 
-    Json json(const Chapter& chapter) const {
+    Json json(const DatasetPage& page) const {
         return instants.empty() ? Json()
-                                : Json::object({{"time", chapter.times(instants)},
-                                                {"low", chapter.values(low)},
-                                                {"median", chapter.values(median)},
-                                                {"high", chapter.values(high)}});
+                                : Json::object({{"time", page.times(instants)},
+                                                {"low", page.values(low)},
+                                                {"median", page.values(median)},
+                                                {"high", page.values(high)}});
     }
 };
 
 /// Each site that has held-out rows, those with most first.
-std::vector<ShownSite> held_out_sites(const Chapter& chapter, const Entry& entry) {
+std::vector<ShownSite> held_out_sites(const DatasetPage& page, const Entry& entry) {
     std::unordered_map<std::string_view, std::set<double>> instants;
     for (const HeldOut& row : entry.held_out) {
         instants[row.site].insert(row.instant);
     }
     std::vector<ShownSite> sites;
-    for (const std::int32_t site : maps::all_sites(chapter.encoding)) {
-        if (const auto found = instants.find(chapter.encoding.site_names()[site]);
+    for (const std::int32_t site : maps::all_sites(page.encoding)) {
+        if (const auto found = instants.find(page.encoding.site_names()[site]);
             found != instants.end()) {
             sites.push_back({.index = site, .held_out = std::move(found->second)});
         }
@@ -68,10 +68,10 @@ std::vector<ShownSite> held_out_sites(const Chapter& chapter, const Entry& entry
 }
 
 /// The sites of `report.sites`, then `count` others by name.
-std::vector<ShownSite> sites_to_show(const Chapter& chapter, std::vector<ShownSite> others,
+std::vector<ShownSite> sites_to_show(const DatasetPage& page, std::vector<ShownSite> others,
                                      std::size_t count) {
     std::vector<ShownSite> shown;
-    for (const std::int32_t index : named_sites(chapter.settings, chapter.encoding)) {
+    for (const std::int32_t index : named_sites(page.settings, page.encoding)) {
         shown.push_back({.index = index, .named = true});
         if (const auto own = std::ranges::find(others, index, &ShownSite::index);
             own != others.end()) {
@@ -87,20 +87,20 @@ std::vector<ShownSite> sites_to_show(const Chapter& chapter, std::vector<ShownSi
 
 /// Sets the site's period: the held-out stretch and as much again before it, or for a named site
 /// the whole record; in either case the last `most` rows or steps.
-Json observed_at(const Chapter& chapter, ShownSite& site, std::size_t most) {
-    const Frame& observed = chapter.observed;
+Json observed_at(const DatasetPage& page, ShownSite& site, std::size_t most) {
+    const Frame& observed = page.observed;
     std::vector<double> instants;
     std::vector<double> y;
-    site.to = site.named ? chapter.dataset.instant(observed.line.back()) : *site.held_out.rbegin();
+    site.to = site.named ? page.dataset.instant(observed.line.back()) : *site.held_out.rbegin();
     for (std::size_t row = 0; row < observed.site.size(); ++row) {
         if (observed.site[row] == site.index &&
-            chapter.dataset.instant(observed.line[row]) <= site.to) {
-            instants.push_back(chapter.dataset.instant(observed.line[row]));
+            page.dataset.instant(observed.line[row]) <= site.to) {
+            instants.push_back(page.dataset.instant(observed.line[row]));
             y.push_back(observed.target[row]);
         }
     }
     if (site.named) {
-        site.from = chapter.encoding.instant_of(
+        site.from = page.encoding.instant_of(
             std::max(observed.time.front(), observed.time.back() - static_cast<double>(most)));
     } else {
         const auto stretch =
@@ -119,10 +119,10 @@ Json observed_at(const Chapter& chapter, ShownSite& site, std::size_t most) {
     std::vector<double> held(instants.size());
     std::ranges::transform(instants, held.begin(),
                            [&](double at) { return site.held_out.count(at); });
-    return Json::object({{"name", chapter.encoding.site_names()[site.index]},
-                         {"time", chapter.times(instants)},
-                         {"y", chapter.values(y)},
-                         {"held", Json::numbers(held)}});
+    return Json::object({{"name", page.encoding.site_names()[site.index]},
+                         {"time", page.times(instants)},
+                         {"y", page.values(y)},
+                         {"held", json_numbers(held)}});
 }
 
 Band stored_band(const Entry& entry, std::string_view name, const ShownSite& site,
@@ -144,19 +144,19 @@ Band stored_band(const Entry& entry, std::string_view name, const ShownSite& sit
 }
 
 /// At every step of the site's period, whether or not it has a measurement.
-Band predicted_band(const Chapter& chapter, const FittedModel& fitted, maps::Inputs& inputs,
+Band predicted_band(const DatasetPage& page, const FittedModel& fitted, maps::Inputs& inputs,
                     const ShownSite& site) {
     const std::vector<std::string>& known = fitted.encoding.site_names();
-    const auto found = std::ranges::find(known, chapter.encoding.site_names()[site.index]);
+    const auto found = std::ranges::find(known, page.encoding.site_names()[site.index]);
     const auto index = static_cast<std::int32_t>(found == known.end() ? -1 : found - known.begin());
-    const double first = chapter.encoding.time_of(site.from);
+    const double first = page.encoding.time_of(site.from);
     std::vector<double> instants(
-        static_cast<std::size_t>(chapter.encoding.time_of(site.to) - first + 1.5));
+        static_cast<std::size_t>(page.encoding.time_of(site.to) - first + 1.5));
     Frame frame;
     for (std::size_t step = 0; step < instants.size(); ++step) {
-        instants[step] = chapter.encoding.instant_of(first + static_cast<double>(step));
+        instants[step] = page.encoding.instant_of(first + static_cast<double>(step));
         fitted.encoding.append_point(frame, instants[step],
-                                     chapter.encoding.site_positions().row(site.index), index);
+                                     page.encoding.site_positions().row(site.index), index);
     }
     inputs.fill(frame);
     const Answers answers = answer(*fitted.model, frame.rows(), Query{});
@@ -170,50 +170,49 @@ Band predicted_band(const Chapter& chapter, const FittedModel& fitted, maps::Inp
 
 }  // namespace
 
-void add_series(Chapter& chapter) {
-    std::vector<Entry*> entries = chapter.ranked;
+void add_series(DatasetPage& page) {
+    std::vector<Entry*> entries = page.ranked;
     std::erase_if(entries,
                   [](const Entry* entry) { return entry->held_out.empty() || !entry->same_data; });
-    if (entries.empty() || chapter.observed.time.front() == chapter.observed.time.back() ||
-        chapter.encoding.schema().sites == chapter.observed.time.size()) {
+    if (entries.empty() || page.observed.time.front() == page.observed.time.back() ||
+        page.encoding.schema().sites == page.observed.time.size()) {
         return;  // no site has more than one time
     }
-    std::vector<ShownSite> candidates = held_out_sites(chapter, *entries.front());
+    std::vector<ShownSite> candidates = held_out_sites(page, *entries.front());
     const std::size_t available = candidates.size();
-    const std::size_t each = chapter.budget(series_points) / entries.size();
+    const std::size_t each = page.budget(series_points) / entries.size();
     const std::size_t site_rows = std::clamp<std::size_t>(
         each / std::clamp<std::size_t>(available, 1, 3), 24, most_site_rows);
     const std::size_t longest =
         std::min(site_rows, candidates.empty() ? 1 : candidates.front().held_out.size());
     const std::size_t count =
-        std::clamp<std::size_t>(each / longest, 1, chapter.budget(2 * most_sites, 3));
+        std::clamp<std::size_t>(each / longest, 1, page.budget(2 * most_sites, 3));
     std::vector<ShownSite> sites =
-        sites_to_show(chapter, std::move(candidates), std::min(count, most_sites));
+        sites_to_show(page, std::move(candidates), std::min(count, most_sites));
     const auto named = static_cast<std::size_t>(std::ranges::count_if(sites, &ShownSite::named));
     const std::size_t named_steps =
-        chapter.budget(series_points) / std::max<std::size_t>(named * chapter.modelled().size(), 4);
+        page.budget(series_points) / std::max<std::size_t>(named * page.modelled().size(), 4);
 
     std::vector<Json> observed;
     observed.reserve(sites.size());
     for (ShownSite& site : sites) {
-        observed.push_back(observed_at(chapter, site, site.named ? named_steps : site_rows));
+        observed.push_back(observed_at(page, site, site.named ? named_steps : site_rows));
     }
-    chapter.json.set("sites", Json::array(observed));
+    page.json["sites"] = observed;
     for (Entry* entry : entries) {
-        chapter.attempt("the series of " + entry->name, [&] {
+        page.attempt("the series of " + entry->name, [&] {
             std::vector<Json> bands;
             for (const ShownSite& site : sites) {
-                const Band band =
-                    site.named && entry->fitted && entry->inputs
-                        ? predicted_band(chapter, *entry->fitted, *entry->inputs, site)
-                        : stored_band(*entry, chapter.encoding.site_names()[site.index], site,
-                                      site_rows);
-                bands.push_back(band.json(chapter));
+                const Band band = site.named && entry->fitted && entry->inputs
+                                      ? predicted_band(page, *entry->fitted, *entry->inputs, site)
+                                      : stored_band(*entry, page.encoding.site_names()[site.index],
+                                                    site, site_rows);
+                bands.push_back(band.json(page));
             }
-            entry->json.set("series", Json::array(bands));
+            entry->json["series"] = bands;
         });
     }
-    chapter.notes["series"].push_back(fmt::format(
+    page.notes["series"].push_back(fmt::format(
         "{}The menu has {} with held-out rows, each with up to its last {}; report.sites adds any "
         "site's whole record.",
         named > 0

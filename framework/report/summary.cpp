@@ -1,5 +1,5 @@
 // The parts that need no data set: scores, settings and loss curves.
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "report/run_files.hpp"
 #include "support/files.hpp"
 
@@ -26,18 +26,16 @@ Json score_of(const Entry& entry, const Metric& metric, const MetricSummary& sum
                 Json::object({{"name", run_title(result)}, {"value", metric.of(result)}}));
         }
     }
-    Json score =
-        Json::object({{"mean", summary.mean}, {"sd", summary.sd}, {"runs", Json::array(runs)}});
+    Json score = Json::object({{"mean", summary.mean}, {"sd", summary.sd}, {"runs", runs}});
     if (metric.is_error) {
-        score.set("lowest", lowest);
-        score.set("amongBest", summary.among_best);
-        score.set("verdict", in_words(summary.verdict));
-        score.set("p", summary.p_adjusted);
+        score["lowest"] = lowest;
+        score["amongBest"] = summary.among_best;
+        score["verdict"] = in_words(summary.verdict);
+        score["p"] = summary.p_adjusted;
     }
     if (metric.is_error && std::isfinite(summary.change)) {
-        score.set("change", Json::object({{"mean", summary.change},
-                                          {"min", summary.change_min},
-                                          {"max", summary.change_max}}));
+        score["change"] = Json::object(
+            {{"mean", summary.change}, {"min", summary.change_min}, {"max", summary.change_max}});
     }
     return score;
 }
@@ -55,16 +53,16 @@ Json thinned_loss(std::span<const std::array<double, 2>> curve, std::size_t poin
             losses.back() += loss / static_cast<double>(part.size());
         }
     }
-    return Json::object({{"step", Json::numbers(steps)},
-                         {"loss", Json::numbers(losses, plotting_resolution(losses))}});
+    return Json::object({{"step", json_numbers(steps)},
+                         {"loss", json_numbers(losses, plotting_resolution(losses))}});
 }
 
 }  // namespace
 
-void add_scores(Chapter& chapter) {
+void add_scores(DatasetPage& page) {
     std::vector<GroupSummary> summaries;
     std::vector<double> lowest(metrics().size(), INFINITY);
-    for (const Entry& entry : chapter.entries) {
+    for (const Entry& entry : page.entries) {
         if (entry.summary) {
             const GroupSummary& summary = summaries.emplace_back(*entry.summary);
             for (std::size_t m = 0; m < lowest.size(); ++m) {
@@ -72,13 +70,13 @@ void add_scores(Chapter& chapter) {
             }
         }
     }
-    const bool with_runs = chapter.entries.size() <= chapter.budget(100);
-    for (Entry& entry : chapter.entries) {
+    const bool with_runs = page.entries.size() <= page.budget(100);
+    for (Entry& entry : page.entries) {
         Json scores = Json::object();
         for (std::size_t m = 0; entry.summary && m < lowest.size(); ++m) {
             const MetricSummary& summary = entry.summary->metrics[m];
-            scores.set(metrics()[m].name, score_of(entry, metrics()[m], summary,
-                                                   summary.mean == lowest[m], with_runs));
+            scores[std::string(metrics()[m].name)] =
+                score_of(entry, metrics()[m], summary, summary.mean == lowest[m], with_runs);
         }
         std::vector<std::string> failures;
         for (const RunResult& result : entry.results) {
@@ -88,49 +86,49 @@ void add_scores(Chapter& chapter) {
             }
         }
         const Label& label = entry.results.front().label;
-        entry.json.set("name", entry.name);
-        entry.json.set("reference",
-                       label.reference.empty() ? Json() : Json(short_name(label.reference, label)));
-        entry.json.set("runs", entry.results.size());
-        entry.json.set("finished", entry.summary ? entry.summary->runs : 0);
-        entry.json.set("failures", Json::texts(failures));
-        entry.json.set("scores", scores);
+        entry.json["name"] = entry.name;
+        entry.json["reference"] =
+            label.reference.empty() ? Json() : Json(short_name(label.reference, label));
+        entry.json["runs"] = entry.results.size();
+        entry.json["finished"] = entry.summary ? entry.summary->runs : 0;
+        entry.json["failures"] = failures;
+        entry.json["scores"] = scores;
     }
     if (const std::string tests = describe_tests(summaries); !tests.empty()) {
-        chapter.notes["scores"].push_back(tests);
+        page.notes["scores"].push_back(tests);
     }
 }
 
-void add_settings(Chapter& chapter) {
+void add_settings(DatasetPage& page) {
     std::size_t bytes = 0;
-    for (Entry& entry : chapter.entries) {
-        if (bytes > chapter.budget(500'000)) {
-            chapter.notes["settings"].emplace_back(
+    for (Entry& entry : page.entries) {
+        if (bytes > page.budget(500'000)) {
+            page.notes["settings"].emplace_back(
                 "To keep this page small, only the first variants are listed.");
             return;
         }
-        chapter.attempt("the settings of " + entry.name, [&] {
+        page.attempt("the settings of " + entry.name, [&] {
             const std::string text =
-                read_file(chapter.folder_of(entry.results.front()) / "resolved.yaml", 200'000);
-            entry.json.set("settings", text);
+                read_file(page.folder_of(entry.results.front()) / "resolved.yaml", 200'000);
+            entry.json["settings"] = text;
             bytes += text.size();
         });
     }
 }
 
-void add_losses(Chapter& chapter) {
-    const std::size_t variants = std::min(chapter.entries.size(), chapter.budget(200));
-    const std::size_t points = chapter.budget(30'000) / variants;
+void add_losses(DatasetPage& page) {
+    const std::size_t variants = std::min(page.entries.size(), page.budget(200));
+    const std::size_t points = page.budget(30'000) / variants;
     const std::size_t most_members = std::clamp<std::size_t>(points / 50, 1, 16);
-    bool thinned = variants < chapter.entries.size();
-    for (Entry& entry : std::span(chapter.entries).first(variants)) {
+    bool thinned = variants < page.entries.size();
+    for (Entry& entry : std::span(page.entries).first(variants)) {
         const auto run = std::ranges::find_if(entry.results, &RunResult::finished);
         if (run == entry.results.end()) {
             continue;
         }
-        chapter.attempt("the loss of " + entry.name, [&] {
+        page.attempt("the loss of " + entry.name, [&] {
             const std::vector<double> cells =
-                read_last_columns(chapter.folder_of(*run) / "loss.csv", 3);
+                read_last_columns(page.folder_of(*run) / "loss.csv", 3);
             std::map<double, std::vector<std::array<double, 2>>> curves;
             for (std::size_t at = 0; at < cells.size(); at += 3) {
                 curves[cells[at]].push_back({cells[at + 1], cells[at + 2]});
@@ -143,13 +141,13 @@ void add_losses(Chapter& chapter) {
                 }
             }
             if (!members.empty()) {
-                entry.json.set("loss", Json::array(members));
+                entry.json["loss"] = members;
             }
             thinned = thinned || curves.size() > most_members;
         });
     }
     if (thinned) {
-        chapter.notes["loss"].push_back(fmt::format(
+        page.notes["loss"].push_back(fmt::format(
             "To keep this page small, it shows up to {} members each, of up to {} variants.",
             most_members, variants));
     }

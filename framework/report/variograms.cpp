@@ -1,7 +1,7 @@
 // The empirical variogram, and each drawn model's.
 #include "dataset/learned.hpp"
 #include "maps/variogram.hpp"
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -23,10 +23,10 @@ Json variogram_json(const maps::Variogram& variogram) {
         pairs.push_back(static_cast<double>(cell.pairs));
         gamma.push_back(cell.gamma);
     }
-    return Json::object({{"lag", Json::numbers(lag)},
-                         {"distance", Json::numbers(distance)},
-                         {"pairs", Json::numbers(pairs)},
-                         {"gamma", Json::numbers(gamma, plotting_resolution(gamma) / 10)}});
+    return Json::object({{"lag", json_numbers(lag)},
+                         {"distance", json_numbers(distance)},
+                         {"pairs", json_numbers(pairs)},
+                         {"gamma", json_numbers(gamma, plotting_resolution(gamma) / 10)}});
 }
 
 /// "day" for steps of one day, and "step" for any that is not one unit.
@@ -37,49 +37,46 @@ std::string lag_unit(const Encoding& encoding) {
 
 }  // namespace
 
-void add_variograms(Chapter& chapter) {
-    const Value& settings = chapter.settings["variogram"];
-    const std::uint64_t seed = chapter.settings["seed"].count();
-    const Rows all = chapter.observed.rows();
+void add_variograms(DatasetPage& page) {
+    const Value& settings = page.settings["variogram"];
+    const std::uint64_t seed = page.settings["seed"].count();
+    const Rows all = page.observed.rows();
     maps::VariogramBins bins = maps::variogram_bins(settings, all);
     bins.lags = std::min(
         {bins.lags, std::size_t{40}, static_cast<std::size_t>(all.time.back() - all.time.front())});
 
     const double rows = settings["rows"].is_number()
                             ? settings["rows"].number()
-                            : static_cast<double>(chapter.budget(drawn_rows, 2000));
+                            : static_cast<double>(page.budget(drawn_rows, 2000));
     const Frame sample =
         maps::within_budget(all, bins.lags, {.rows = rows, .pairs = 2000 * rows}, seed);
-    chapter.json.set(
-        "variogram",
-        Json::object(
-            {{"lags", bins.lags},
-             {"maxDistance", bins.max_distance},
-             {"distanceUnit", all.schema->geographic() ? "km" : ""},
-             {"lagUnit", lag_unit(chapter.encoding)},
-             {"empirical", variogram_json(maps::empirical_variogram(sample.rows(), bins))}}));
+    page.json["variogram"] = Json::object(
+        {{"lags", bins.lags},
+         {"maxDistance", bins.max_distance},
+         {"distanceUnit", all.schema->geographic() ? "km" : ""},
+         {"lagUnit", lag_unit(page.encoding)},
+         {"empirical", variogram_json(maps::empirical_variogram(sample.rows(), bins))}});
 
     const std::size_t draws = settings["draws"].count();
-    for (Entry* entry : chapter.modelled()) {
+    for (Entry* entry : page.modelled()) {
         const FittedModel& fitted = entry->fitted.value();
         if (!fitted.model->traits().draws) {
-            chapter.notes["variogram"].push_back(fmt::format(
+            page.notes["variogram"].push_back(fmt::format(
                 "{} gives no joint draws, so it has no inferred variogram.", entry->name));
             continue;
         }
-        chapter.attempt("the variogram of " + entry->name, [&] {
+        page.attempt("the variogram of " + entry->name, [&] {
             std::vector<std::uint32_t> usable(sample.line.begin(), sample.line.end());
             std::erase_if(usable, [&](std::uint32_t row) {
                 return row >= entry->dataset.size() || std::isnan(entry->dataset.target(row));
             });
             const Frame own = fitted.encoding.training_frame(entry->dataset, usable);
-            entry->json.set("variogram",
-                            variogram_json(maps::inferred_variogram(*fitted.model, own.rows(), bins,
-                                                                    chapter.outline, draws, seed)));
+            entry->json["variogram"] = variogram_json(maps::inferred_variogram(
+                *fitted.model, own.rows(), bins, page.outline, draws, seed));
         });
     }
     if (sample.time.size() < all.size()) {
-        chapter.notes["variogram"].push_back(fmt::format(
+        page.notes["variogram"].push_back(fmt::format(
             "All curves use one sample of {} out of {}; variogram.rows sets its size, and bnf "
             "variogram uses them all.",
             table::counted(sample.time.size(), "row"), table::counted(all.size(), "row")));

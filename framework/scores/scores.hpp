@@ -30,6 +30,7 @@ struct ScoredRow {
 Scores score(std::span<const ScoredRow> rows);
 
 /// Each row's CRPS, the integral over x of (F(x) - [y <= x])^2; NaN if the model has no CDF.
+/// See Gneiting and Raftery (2007), JASA 102.
 std::vector<double> crps(const Predictive& predictive, std::span<const double> y);
 
 }  // namespace bnf

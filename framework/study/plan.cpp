@@ -1,12 +1,11 @@
 #include "study/plan.hpp"
 
-#include "experiment/sections.hpp"
+#include "numerics/hash.hpp"
 #include "store/fitted_model.hpp"
-#include "study/digest.hpp"
-#include "support/files.hpp"
-#include "support/installation.hpp"
-#include "support/log.hpp"
+#include "study/identity.hpp"
 #include "support/yaml.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -15,34 +14,6 @@ namespace {
 
 constexpr std::size_t run_limit = 100'000;
 constexpr std::size_t datasets_in_memory = 8;
-
-/// A file counts by its content, so a study can be moved and resumed.
-Value without_files(Value section) {
-    for (const std::string& key : file_keys()) {
-        section.erase(key);
-    }
-    return section;
-}
-
-Value deciding_settings(const Value& settings) {
-    Value data = without_files(settings["data"]);
-    data.erase("units");  // only a label
-    Value split = without_files(settings["split"]);
-    split.erase("folds");
-    return Value::list({data, split, settings["model"]});
-}
-
-/// A plugin under development changes without a new version, so its library counts too.
-Value plugin_builds(const Value& model, const Registry& registry) {
-    Value builds = registry.versions(model);
-    for (std::size_t i = 0; i < builds.keys().size(); ++i) {
-        const std::filesystem::path& file = registry.plugins().at(builds.keys()[i]).file;
-        if (file.parent_path() != builtin_plugin_folder()) {
-            builds.items()[i] = digest(read_file(file, std::size_t{4} << 30));
-        }
-    }
-    return builds;
-}
 
 std::string data_key(const Value& settings) {
     std::string key = to_yaml_line(settings["data"]);
@@ -63,35 +34,13 @@ std::string digest_of_rows(const Dataset& dataset, std::span<const std::uint32_t
     for (const std::uint32_t row : rows) {
         out.put(row, dataset.instant(row), dataset.target(row));
     }
-    return digest(out.bytes());
+    return numerics::digest(out.bytes());
 }
 
 }  // namespace
 
 std::string Run::title() const {
     return fmt::format("{}, fold {}", identity.label.name, identity.fold);
-}
-
-std::string recipe_of(const Value& settings, const Dataset& dataset, const Registry& registry) {
-    return digest(to_yaml_line(
-        Value::list({std::string(version()), dataset.hash(), deciding_settings(settings),
-                     plugin_builds(settings["model"], registry)})));
-}
-
-void check_provenance(const Value& provenance, const Dataset& dataset, const Registry& registry) {
-    const auto check = [](const Value* then, const std::string& now, const std::string& what) {
-        if (then != nullptr && then->text() != now) {
-            log::warn(fmt::format("{}: {} was {} and is now {}, so the predictions may differ",
-                                  then->origin(), what, then->text(), now));
-        }
-    };
-    check(provenance.find("bnf"), std::string(version()), "the version of bnf");
-    check(provenance.find("data_hash"), dataset.hash(), "the hash of the data");
-    if (const Value* plugins = provenance.find("plugins")) {
-        for (const auto& [name, library] : registry.plugins()) {
-            check(plugins->find(name), library.declaration.version, "the version of " + name);
-        }
-    }
 }
 
 StudyPlan::StudyPlan(Experiment experiment, Registry& registry)
@@ -116,10 +65,8 @@ bool StudyPlan::would_repeat(const std::string& variant,
         return each.label.name == variant;
     });
     try {
-        const Value then = read_yaml(resolved);
-        return other != others.end() && other->settings["seed"] == then["seed"] &&
-               deciding_settings(resolve_settings(other->settings, registry_)) ==
-                   deciding_settings(then);
+        return other != others.end() &&
+               changed_setting(read_yaml(resolved), other->settings, registry_).empty();
     } catch (const InputError&) {
         return false;
     }
@@ -137,10 +84,12 @@ void StudyPlan::add_runs(const Variant& variant) {
         // Some faults of the `data:` keys show only when the rows are encoded.
         Encoding::learn(dataset, folds_of(settings).at(0).training);
     }
-    Run run{&variant, {}};
+    Run run{.variant = &variant};
     run.identity.label = variant.label;
     run.identity.seed = settings["seed"].count();
-    run.identity.recipe = recipe_of(settings, dataset, registry_);
+    run.data_hash = dataset.hash();
+    run.identity.recipe = recipe_of(settings, run.data_hash, registry_);
+    run.identity.build = build_identity();
     for (const auto& [number, rows] : tested->second) {
         run.identity.fold = number;
         run.identity.tested = rows;

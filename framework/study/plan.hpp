@@ -13,17 +13,12 @@ namespace bnf {
 struct Run {
     const Variant* variant = nullptr;
     /// What its result will say of which run it is; the scores are blank.
-    RunResult identity;
+    RunResult identity{};
+    std::string data_hash{};
 
     /// "tanh-only, fold 2"
     std::string title() const;
 };
-
-/// A hash of all that decides a variant's results, except the seed and which folds are chosen.
-std::string recipe_of(const Value& settings, const Dataset& dataset, const Registry& registry);
-
-/// Warns if the data or the plugins are not those that a resolved.yaml was written with.
-void check_provenance(const Value& provenance, const Dataset& dataset, const Registry& registry);
 
 class StudyPlan {
 public:

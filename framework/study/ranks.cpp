@@ -13,7 +13,7 @@
 namespace bnf {
 namespace {
 
-using Action = BoardRequest::Action;
+using Action = QueueRequest::Action;
 
 // A blocking MPI call spins, and would take a core from the fit. So ranks look, and sleep.
 constexpr std::chrono::milliseconds message_pause{2};
@@ -53,7 +53,7 @@ std::size_t ranks_on_this_machine() {
 }
 
 Ranks::Ranks(std::size_t jobs, const std::string& description)
-    : transport_(open_transport()), board_(jobs, description), given_up_(jobs) {
+    : transport_(open_transport()), queue_(jobs, description), given_up_(jobs) {
     if (this_rank() == 0) {
         server_ = std::jthread([this](const std::stop_token& stop) { serve(stop); });
     } else if (!ask({.action = Action::join, .bytes = description}).found) {
@@ -66,7 +66,7 @@ Ranks::Ranks(std::size_t jobs, const std::string& description)
 
 std::vector<std::string> Ranks::work(FunctionRef<std::string(std::size_t)> own,
                                      FunctionRef<void(std::size_t)> help) {
-    for (BoardReply job; (job = ask({Action::take_job})).found;) {
+    for (QueueReply job; (job = ask({Action::take_job})).found;) {
         ask({.action = Action::finish_job, .job = job.number, .bytes = own(job.number)});
     }
     help_until_all_is_done(help);
@@ -75,12 +75,12 @@ std::vector<std::string> Ranks::work(FunctionRef<std::string(std::size_t)> own,
         server_.join();
     }
     transport_->finalise();
-    return this_rank() == 0 ? board_.outcomes() : std::vector<std::string>{};
+    return this_rank() == 0 ? queue_.outcomes() : std::vector<std::string>{};
 }
 
 void Ranks::help_until_all_is_done(FunctionRef<void(std::size_t)> help) {
     helping_ = true;
-    for (BoardReply work; !(work = find_work()).over;) {
+    for (QueueReply work; !(work = find_work()).over;) {
         stop_if_interrupted();
         if (!work.found) {
             std::this_thread::sleep_for(work_pause);
@@ -97,8 +97,8 @@ void Ranks::help_until_all_is_done(FunctionRef<void(std::size_t)> help) {
     }
 }
 
-BoardReply Ranks::find_work(std::optional<std::size_t> except) {
-    BoardReply work = ask({Action::find_work});
+QueueReply Ranks::find_work(std::optional<std::size_t> except) {
+    QueueReply work = ask({Action::find_work});
     while (work.found && (given_up_[work.number] || work.number == except)) {
         work = ask({.action = Action::find_work, .number = work.number + 1});
     }
@@ -107,7 +107,7 @@ BoardReply Ranks::find_work(std::optional<std::size_t> except) {
 
 std::string Ranks::await(std::size_t job, std::size_t batch, std::size_t task) {
     while (true) {
-        BoardReply reply = ask({Action::fetch_task, job, batch, task});
+        QueueReply reply = ask({Action::fetch_task, job, batch, task});
         if (reply.found) {
             return std::move(reply.bytes);
         }
@@ -119,10 +119,10 @@ std::string Ranks::await(std::size_t job, std::size_t batch, std::size_t task) {
     }
 }
 
-BoardReply Ranks::ask(BoardRequest request) {
+QueueReply Ranks::ask(QueueRequest request) {
     const std::scoped_lock lock(mutex_);
     if (this_rank() == 0) {
-        return board_.handle(std::move(request));
+        return queue_.handle(std::move(request));
     }
     Writer out;
     out.put(request.action, request.job, request.batch, request.number, request.bytes);
@@ -132,7 +132,7 @@ BoardReply Ranks::ask(BoardRequest request) {
         stop_if_interrupted();
         std::this_thread::sleep_for(message_pause);
     }
-    BoardReply reply;
+    QueueReply reply;
     Reader(message->bytes).get(reply.found, reply.over, reply.number, reply.bytes);
     return reply;
 }
@@ -140,7 +140,7 @@ BoardReply Ranks::ask(BoardRequest request) {
 void Ranks::serve(const std::stop_token& stop) {
     const auto all_gone = [this] {
         const std::scoped_lock lock(mutex_);
-        return board_.ranks_gone() == rank_count();
+        return queue_.ranks_gone() == rank_count();
     };
     while (!stop.stop_requested() && !all_gone()) {
         const std::optional<Transport::Message> message = transport_->receive();
@@ -148,10 +148,10 @@ void Ranks::serve(const std::stop_token& stop) {
             std::this_thread::sleep_for(message_pause);
             continue;
         }
-        BoardRequest request;
+        QueueRequest request;
         Reader(message->bytes)
             .get(request.action, request.job, request.batch, request.number, request.bytes);
-        const BoardReply reply = ask(std::move(request));
+        const QueueReply reply = ask(std::move(request));
         Writer out;
         out.put(reply.found, reply.over, reply.number, reply.bytes);
         transport_->send(message->sender, out.bytes());

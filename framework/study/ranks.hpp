@@ -2,11 +2,11 @@
 //
 // Every rank plans the same jobs, and takes one whenever it is free. When none are left it helps:
 // it starts the same fit as a busy rank, and the two divide the tasks of each Fitting::share().
-// The first rank keeps the Board on a thread of its own, and works like the rest.
+// The first rank keeps the WorkQueue on a thread of its own, and works like the rest.
 #pragma once
 
-#include "study/board.hpp"
 #include "study/mpi/transport.hpp"
+#include "study/work_queue.hpp"
 
 #include <bnf/function_ref.hpp>
 
@@ -36,7 +36,7 @@ public:
                                   FunctionRef<void(std::size_t)> help);
 
     /// Thread-safe.
-    BoardReply ask(BoardRequest request);
+    QueueReply ask(QueueRequest request);
 
     /// Waits for a task's result. A helper gets StopHelping if it would be of more use elsewhere.
     std::string await(std::size_t job, std::size_t batch, std::size_t task);
@@ -44,11 +44,11 @@ public:
 private:
     void serve(const std::stop_token& stop);
     void help_until_all_is_done(FunctionRef<void(std::size_t)> help);
-    BoardReply find_work(std::optional<std::size_t> except = {});
+    QueueReply find_work(std::optional<std::size_t> except = {});
 
     std::unique_ptr<Transport> transport_;
     std::mutex mutex_;
-    Board board_;
+    WorkQueue queue_;
     bool helping_ = false;
     std::vector<bool> given_up_;
     std::jthread server_;

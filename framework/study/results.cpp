@@ -1,8 +1,10 @@
 #include "study/results.hpp"
 
-#include "study/digest.hpp"
+#include "numerics/hash.hpp"
 #include "support/files.hpp"
 #include "support/yaml.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
@@ -63,7 +65,7 @@ std::string folder_name(std::string_view variant) {
     while (longest > 0 && (name[longest] & 0xC0) == 0x80) {
         --longest;  // not inside a UTF-8 character
     }
-    return name.substr(0, longest) + "~" + digest(variant);
+    return name.substr(0, longest) + "~" + numerics::digest(variant);
 }
 
 fs::path run_folder(const fs::path& study, std::string_view variant, int fold) {
@@ -83,6 +85,7 @@ std::string to_record(const RunResult& result) {
          {"fold", result.fold},
          {"seed", result.seed},
          {"recipe", result.recipe},
+         {"build", result.build},
          {"tested", result.tested}});
     if (!result.finished()) {
         return to_yaml(record.set("failure", result.failure).set("bad_input", result.bad_input));
@@ -112,6 +115,7 @@ RunResult from_record(std::string_view text) {
     result.fold = static_cast<int>(record["fold"].number());
     result.seed = record["seed"].count();
     result.recipe = record["recipe"].text();
+    result.build = record.find("build") != nullptr ? record["build"].text() : "";
     result.tested = record["tested"].text();
     if (const Value* failure = record.find("failure")) {
         result.failure = failure->text();

@@ -28,8 +28,10 @@ struct RunResult {
     Label label;
     int fold = 0;
     std::uint64_t seed = 0;
-    /// A hash of all that decides the result, but for the seed and the fold.
+    /// A hash of all that decides the result, but for the build, the seed and the fold.
     std::string recipe;
+    /// See build_identity(). Empty in the records of bnf 0.1.0.
+    std::string build;
     /// A hash of the tested rows. Two runs can be compared if it is the same.
     std::string tested;
 

@@ -151,6 +151,7 @@ RunResult refresh_run(const StudyPlan& plan, const Run& run, const StudyFolder& 
         }
     };
     earlier.label = run.identity.label;
+    earlier.recipe = run.identity.recipe;
     try {
         update("result.yaml", to_record(earlier));
         const Value resolved = read_yaml(folder.folder_of(earlier) / "resolved.yaml");

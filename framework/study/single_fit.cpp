@@ -1,12 +1,13 @@
 #include "study/single_fit.hpp"
 
-#include "study/digest.hpp"
+#include "numerics/hash.hpp"
 #include "study/fitting.hpp"
-#include "study/plan.hpp"
+#include "study/identity.hpp"
 #include "study/ranks.hpp"
 #include "support/files.hpp"
-#include "support/interrupt.hpp"
 #include "support/log.hpp"
+
+#include <fmt/core.h>
 
 namespace bnf {
 
@@ -15,7 +16,7 @@ namespace fs = std::filesystem;
 namespace {
 
 std::string work_prefix(const fs::path& file) {
-    return ".bnf-work-" + digest(file.filename().string()) + "-";
+    return ".bnf-work-" + numerics::digest(file.filename().string()) + "-";
 }
 
 /// Removes the members kept for this file, including those of abandoned fits with other settings.
@@ -51,23 +52,26 @@ void throw_if_failed(const std::string& outcome) {
 
 }  // namespace
 
-void fit_to_file(const Experiment& experiment, Registry& registry, const fs::path& file) {
-    const Variant& variant = experiment.variants.front();
-    const Value& settings = variant.settings;
-    const bool is_regular = !AtomicFile(file).temporary().empty();  // and it can be written
+Dataset read_all_rows(const Experiment& experiment, Registry& registry) {
+    const Value& settings = experiment.variants.front().settings;
     make_model(registry, settings);
-
-    const Dataset dataset = settings["data"]["path"].is_null()
-                                ? read_for_split(settings["data"], settings["split"])
-                                : Dataset::read(settings["data"]);
+    Dataset dataset = settings["data"]["path"].is_null()
+                          ? read_for_split(settings["data"], settings["split"])
+                          : Dataset::read(settings["data"]);
     check_provenance(experiment.provenance, dataset, registry);
+    return dataset;
+}
+
+void fit_to_file(const Value& settings, const Dataset& dataset, Registry& registry,
+                 const fs::path& file) {
+    const bool is_regular = !AtomicFile(file).temporary().empty();
     const std::vector<std::uint32_t> rows = rows_with_target(dataset);
     const std::uint64_t seed = settings["seed"].count();
-    const std::string identity = fmt::format("{}-{}", recipe_of(settings, dataset, registry), seed);
+    const std::string identity = fmt::format("{}-{}-{}", build_identity(),
+                                             recipe_of(settings, dataset.hash(), registry), seed);
     const fs::path checkpoints =
         is_regular ? file.parent_path() / (work_prefix(file) + identity) : fs::path();
 
-    catch_interrupts();
     const auto fit = [&](Ranks* ranks) {
         log::note(
             fmt::format("fitting {} to {} rows", settings["model"]["type"].text(), rows.size()));

@@ -1,12 +1,14 @@
 #include "study/study.hpp"
 
-#include "study/digest.hpp"
+#include "numerics/hash.hpp"
 #include "study/fitting.hpp"
 #include "study/ranks.hpp"
 #include "study/run.hpp"
 #include "study/text_table.hpp"
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -51,7 +53,7 @@ public:
         for (const Run& run : runs_) {
             description += to_record(run.identity);
         }
-        Ranks ranks(runs_.size(), digest(description));
+        Ranks ranks(runs_.size(), numerics::digest(description));
         const auto own = [&](std::size_t i) {
             const FolderLock held = folder_.lock(runs_[i].identity, true);
             return to_record(obtain(i, &ranks));
@@ -129,10 +131,10 @@ std::string work_in_words(double operations) {
 }  // namespace
 
 std::vector<RunResult> run_study(StudyPlan& plan, const std::filesystem::path& out, bool fresh) {
-    const StudyFolder folder(out);
+    const StudyFolder folder(out, plan);
     // The other ranks get no work until the first one is past this point.
     if (this_rank() == 0) {
-        folder.prepare(plan, fresh);
+        folder.prepare(fresh);
     }
     Runner runner(plan, folder);
     try {
@@ -149,7 +151,7 @@ std::vector<RunResult> run_study(StudyPlan& plan, const std::filesystem::path& o
 }
 
 std::string describe_plan(StudyPlan& plan, const std::filesystem::path& out, bool fresh) {
-    const StudyFolder folder(out);
+    const StudyFolder folder(out, plan);
     TextTable table({"variant", "fold", "training rows", "test rows", "work", "state"});
     double total = 0;
     std::size_t left = 0;

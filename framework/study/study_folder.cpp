@@ -1,11 +1,15 @@
 #include "study/study_folder.hpp"
 
-#include "study/digest.hpp"
+#include "numerics/hash.hpp"
+#include "study/identity.hpp"
 #include "study/tables.hpp"
 #include "support/files.hpp"
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
+#include "table/text.hpp"
+
+#include <fmt/core.h>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -25,15 +29,6 @@ namespace {
 
 std::string run_key(const RunResult& run) {
     return fmt::format("{}/{}", run.label.name, run.fold);
-}
-
-/// Whether an earlier result would be summarised together with a planned variant's, though it
-/// came from other settings or data, or would count one seed twice.
-bool conflicts(const RunResult& earlier, const RunResult& planned) {
-    const bool same_name = earlier.label.name == planned.label.name;
-    const bool same_seed = earlier.seed == planned.seed;
-    const bool overlaps = same_name || same_seed || earlier.label.repeat == planned.label.repeat;
-    return earlier.recipe != planned.recipe || (overlaps && !(same_name && same_seed));
 }
 
 void require_writable(const fs::path& folder) {
@@ -56,7 +51,7 @@ FolderLock::FolderLock(const fs::path& file, std::string_view name, bool wait)
     // Each name locks one byte of the same empty file, so no lock file is ever deleted.
     struct flock range {};
     range.l_type = F_WRLCK;
-    range.l_start = static_cast<off_t>(std::stoull(digest(name), nullptr, 16) >> 2);
+    range.l_start = static_cast<off_t>(numerics::hash(name) >> 2);
     range.l_len = 1;
     while (::fcntl(descriptor_, F_OFD_SETLK, &range) != 0) {
         if (errno != EAGAIN && errno != EACCES) {
@@ -77,10 +72,10 @@ FolderLock::~FolderLock() {
     ::close(descriptor_);
 }
 
-void StudyFolder::prepare(const StudyPlan& plan, bool fresh) const {
+void StudyFolder::prepare(bool fresh) const {
     require_writable(path_);
     require_writable(path_ / ".work");
-    for (const Run& run : plan.runs()) {
+    for (const Run& run : plan_.runs()) {
         if (const fs::path variant = folder_of(run.identity).parent_path(); fs::exists(variant)) {
             require_writable(variant);
         }
@@ -89,32 +84,52 @@ void StudyFolder::prepare(const StudyPlan& plan, bool fresh) const {
             fs::remove_all(work_of(run.identity));
         }
     }
-    review_earlier_runs(plan, fresh);
+    review_earlier_runs(fresh);
 }
 
-void StudyFolder::review_earlier_runs(const StudyPlan& plan, bool fresh) const {
-    std::map<std::string, std::vector<const RunResult*>> groups;
-    for (const Run& run : plan.runs()) {
-        groups[run.identity.label.group].push_back(&run.identity);
+std::string StudyFolder::conflict(const RunResult& earlier, const Run& run) const {
+    std::string reason = why_outdated(earlier, folder_of(earlier), run, plan_.registry());
+    const RunResult& planned = run.identity;
+    const bool same_name = earlier.label.name == planned.label.name;
+    const bool same_seed = earlier.seed == planned.seed;
+    const bool overlaps = same_name || same_seed || earlier.label.repeat == planned.label.repeat;
+    if (reason.empty() && overlaps && !(same_name && same_seed)) {
+        return "the seed or the number of repeats has changed";
     }
-    std::size_t moved = 0;
+    return reason;
+}
+
+void StudyFolder::review_earlier_runs(bool fresh) const {
+    std::map<std::string, std::vector<const Run*>> groups;
+    for (const Run& run : plan_.runs()) {
+        groups[run.identity.label.group].push_back(&run);
+    }
+    std::map<std::string, std::size_t> moved;  // by reason
     std::set<std::string> outdated;
     for (const RunResult& earlier : read_results(path_)) {
-        const std::vector<const RunResult*>& planned = groups[earlier.label.group];
-        const auto displaces = [&](const RunResult* run) {
-            return conflicts(earlier, *run) || (fresh && run_key(earlier) == run_key(*run));
-        };
-        if (std::any_of(planned.begin(), planned.end(), displaces)) {
+        const std::vector<const Run*>& planned = groups[earlier.label.group];
+        std::string reason;
+        for (auto run = planned.begin(); run != planned.end() && reason.empty(); ++run) {
+            const bool afresh = fresh && run_key(earlier) == run_key((*run)->identity);
+            reason = afresh ? "--fresh was given" : conflict(earlier, **run);
+        }
+        if (!reason.empty()) {
             const FolderLock held = lock(earlier, true);
             // Another command may have replaced it while this one waited.
             if (const auto now = read_result(folder_of(earlier));
-                now && now->recipe == earlier.recipe) {
+                now && now->recipe == earlier.recipe && now->build == earlier.build) {
                 clear_place(earlier);
-                moved += now->finished() ? 1 : 0;
+                if (now->finished()) {
+                    ++moved[reason];
+                }
             }
+        } else if (!planned.empty() && earlier.finished() && earlier.build.empty()) {
+            log::warn(
+                "some finished runs do not say which build made them; they are kept, as their "
+                "settings, data and plugins' versions are the same, and --fresh runs them again");
         } else if (planned.empty() && earlier.finished() &&
                    !outdated.contains(earlier.label.group) &&
-                   !plan.would_repeat(earlier.label.name, folder_of(earlier) / "resolved.yaml")) {
+                   !plan_.would_repeat(earlier.label.name, folder_of(earlier) / "resolved.yaml")) {
             outdated.insert(earlier.label.group);
         }
     }
@@ -124,10 +139,11 @@ void StudyFolder::review_earlier_runs(const StudyPlan& plan, bool fresh) const {
                         "not now give; run or delete those before comparing with them",
                         path_.string(), listed({outdated.begin(), outdated.end()})));
     }
-    if (moved > 0) {
-        log::warn(fmt::format("moved {} earlier {}{} to {}", moved, moved == 1 ? "run" : "runs",
-                              fresh ? "" : " with other settings, data or plugins",
-                              (path_ / "_superseded").string()));
+    for (const auto& [reason, count] : moved) {
+        log::warn(fmt::format("moved {} to {}, because {}", table::counted(count, "earlier run"),
+                              (path_ / "_superseded").string(), reason));
+    }
+    if (!moved.empty()) {
         summarise();
     }
 }
@@ -138,7 +154,7 @@ FolderLock StudyFolder::lock(const RunResult& run, bool wait) const {
 
 std::optional<RunResult> StudyFolder::finished(const Run& run) const {
     std::optional<RunResult> result = read_result(folder_of(run.identity));
-    const bool same = result && result->finished() && !conflicts(*result, run.identity) &&
+    const bool same = result && result->finished() && conflict(*result, run).empty() &&
                       result->tested == run.identity.tested;
     return same ? result : std::nullopt;
 }
@@ -148,13 +164,13 @@ fs::path StudyFolder::folder_of(const RunResult& run) const {
 }
 
 fs::path StudyFolder::work_of(const RunResult& run) const {
-    return path_ / ".work" / digest(run_key(run));
+    return path_ / ".work" / numerics::digest(run_key(run));
 }
 
 fs::path StudyFolder::checkpoints(const Run& run) const {
     const RunResult& identity = run.identity;
-    return work_of(identity) /
-           fmt::format("{}-{}-{}", identity.recipe, identity.tested, identity.seed);
+    return work_of(identity) / fmt::format("{}-{}-{}-{}", identity.build, identity.recipe,
+                                           identity.tested, identity.seed);
 }
 
 fs::path StudyFolder::stage(const Run& run) const {

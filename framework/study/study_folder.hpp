@@ -23,17 +23,18 @@ private:
 
 class StudyFolder {
 public:
-    explicit StudyFolder(std::filesystem::path path) : path_(std::move(path)) {}
+    StudyFolder(std::filesystem::path path, const StudyPlan& plan)
+        : path_(std::move(path)), plan_(plan) {}
 
     const std::filesystem::path& path() const { return path_; }
 
     /// Makes the folder and checks that it can be written. Then moves aside every result that
     /// could pass for one of the plan's but is not; with `fresh`, the plan's own too.
-    void prepare(const StudyPlan& plan, bool fresh) const;
+    void prepare(bool fresh) const;
 
     FolderLock lock(const RunResult& run, bool wait) const;
 
-    /// The run's result, if it finished here with the same settings and data.
+    /// The run's result, if it finished here with the same settings, data and build.
     std::optional<RunResult> finished(const Run& run) const;
 
     std::filesystem::path folder_of(const RunResult& run) const;
@@ -48,11 +49,14 @@ public:
     void summarise() const;
 
 private:
-    void review_earlier_runs(const StudyPlan& plan, bool fresh) const;
+    /// Why an earlier result may not be summarised together with a planned run's; else empty.
+    std::string conflict(const RunResult& earlier, const Run& run) const;
+    void review_earlier_runs(bool fresh) const;
     std::filesystem::path work_of(const RunResult& run) const;
     void clear_place(const RunResult& run) const;
 
     std::filesystem::path path_;
+    const StudyPlan& plan_;
 };
 
 }  // namespace bnf

@@ -111,7 +111,7 @@ std::vector<Tasks::Result> Tasks::on_threads(std::size_t count, Task task) const
 }
 
 std::vector<Tasks::Result> Tasks::on_ranks(std::size_t count, Task task) const {
-    using enum BoardRequest::Action;
+    using enum QueueRequest::Action;
     std::vector<std::optional<Result>> own(count);
     const std::size_t team = std::min(count, threads());
     const auto attempt = [&](std::size_t index) -> Result {
@@ -125,7 +125,7 @@ std::vector<Tasks::Result> Tasks::on_ranks(std::size_t count, Task task) const {
         }
     };
     parallel_for(team, [&](std::size_t /*thread*/) {
-        for (BoardReply taken; (taken = ranks_->ask({take_task, job_, batch_, count})).found;) {
+        for (QueueReply taken; (taken = ranks_->ask({take_task, job_, batch_, count})).found;) {
             Result& result = own[taken.number].emplace(attempt(taken.number));
             ranks_->ask({result.is_failure() ? fail_task : finish_task, job_, batch_, taken.number,
                          result.packed()});

@@ -1,7 +1,7 @@
 #include "testing/catch.hpp"
 #include "testing/shell.hpp"
 
-#include <bnf/api.hpp>
+#include <bnf/commands.hpp>
 
 #include <cmath>
 
@@ -61,6 +61,26 @@ TEST_CASE("a saved model gives the same numbers through the API and the command"
     INFO(outcome.err);
     REQUIRE(outcome.status == 0);
     CHECK(std::stod(outcome.out) == Approx(expected.at("mean")[0]).epsilon(1e-5));
+}
+
+TEST_CASE("the commands can be called, and the command resumes a study that a program began") {
+    const Scratch scratch;
+    const auto data = scratch.write("a.csv", "t,x,y\n1,0,1\n2,0,2.1\n3,0,2.9\n4,0,4\n5,0,5.1\n");
+    const api::ExperimentFile experiment{
+        scratch.write("a.yaml",
+                      "data: {path: a.csv, time: t, space: [x], target: y}\nsplit: future\n"
+                      "model: {type: trend_surface, covariates: [linear]}")};
+    std::string shown;
+    api::run(experiment, {.out = scratch.path() / "out"},
+             [&](std::string_view text) { shown += text; });
+    check_contains(shown, "RMSE");
+    check_contains(scratch.run("bnf run a.yaml --out out").err, "1 of 1 runs are already finished");
+
+    api::fit(experiment, scratch.path() / "a.bnf");
+    CHECK(api::predict(scratch.path() / "a.bnf", {.out = scratch.path() / "p.csv", .horizon = 3}) ==
+          3);
+    CHECK_THROWS_AS(api::predict(scratch.path() / "a.bnf", {.out = data, .horizon = 3}),
+                    InputError);
 }
 
 TEST_CASE("the seed decides a random fit, and the thread count does not") {

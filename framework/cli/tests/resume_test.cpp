@@ -120,8 +120,9 @@ TEST_CASE("changed settings or data are run again, and the earlier results are m
     const std::string first = bench.read("out/default/fold-2/predictions.csv");
 
     // Fold 2 is not run again, but it must not be averaged with the new fold 1.
-    check_contains(bench.ok(run + "--set model.level=1 --set split.folds=1").err,
-                   "moved 2 earlier runs");
+    check_contains(
+        bench.ok(run + "--set model.level=1 --set split.folds=1").err,
+        "moved 2 earlier runs to out/_superseded, because model.level was 0 and is now 1");
     CHECK(csv_column(bench.read("out/scores.csv"), "fold") == Texts{"1"});
     CHECK(bench.read("out/_superseded/default/fold-2.1/predictions.csv") == first);
     bench.take_journal();
@@ -133,6 +134,26 @@ TEST_CASE("changed settings or data are run again, and the earlier results are m
     CHECK(tasks_run("rm out/default/fold-1/model.bnf;" + run + "--set seed=1") == 2);
     bench.ok(run + "--set seed=1 --set repeats=2");
     CHECK(csv_column(bench.read("out/scores.csv"), "seed") == Texts{"1", "1", "2", "2"});
+}
+
+TEST_CASE("the runs of another build are done again, and those of bnf 0.1.0 are kept") {
+    const Workbench bench;
+    const std::string run = "bnf run base.yaml --out out";
+    // A second installation, which differs from this one by a plugin.
+    bench.ok(run + "; prefix='" + bnf::installation_prefix().string() + R"('
+        mkdir -p other/bin other/lib/bnf/plugins; cp "$prefix/bin/bnf" other/bin
+        ln -s "$prefix/share" other; ln -s "$prefix"/lib/bnf/plugins/* other/lib/bnf/plugins
+        ln -s "$prefix/lib/libbnf.so" other/lib; rm journal; other/bin/)" +
+             run);
+    CHECK(bench.take_journal().empty());
+    check_contains(bench.ok("rm other/lib/bnf/plugins/tanh.so; other/bin/" + run).err,
+                   "because this is another build");
+    CHECK(bench.take_journal().size() == 4);
+
+    check_contains(bench.ok("sed -i /^build:/d out/*/*/result.yaml;" + run).err,
+                   "do not say which build made them");
+    CHECK(bench.take_journal().empty());
+    check_contains(bench.ok("echo d,20,3,1,0 >> data.csv;" + run).err, "the data have changed");
 }
 
 TEST_CASE("results of variants that were not selected are kept, with a warning if outdated") {

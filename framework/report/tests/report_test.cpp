@@ -74,10 +74,12 @@ struct SmallStudy : testing::Scratch {
 };
 
 TEST_CASE("JSON cannot end its script element, and keeps the digits that a plot needs") {
-    CHECK(Json("</a>\"\n").text() == R"("\u003c/a\u003e\"\n")");
-    CHECK(Json::numbers(std::array{0.1 + 0.2, -1e-9, std::nan("")}, 0.02).text() == "[0.3,0,null]");
+    CHECK(script_text("</a>\"\n") == R"("\u003c/a>\"\n")");
+    CHECK(script_text(json_numbers(std::array{0.1 + 0.2, -1e-9, std::nan("")}, 0.02)) ==
+          "[0.3,0,null]");
     const std::array kelvin{300.151, 300.172, 300.193};
-    CHECK(Json::numbers(kelvin, plotting_resolution(kelvin)).text() == "[300.151,300.172,300.193]");
+    CHECK(script_text(json_numbers(kelvin, plotting_resolution(kelvin))) ==
+          "[300.151,300.172,300.193]");
 }
 
 TEST_CASE("every control of a full report works, and names stay text") {

@@ -1,4 +1,4 @@
-#include "report/chapter.hpp"
+#include "report/dataset_page.hpp"
 
 #include "dataset/learned.hpp"
 #include "support/interrupt.hpp"
@@ -18,21 +18,21 @@ double stored_time_unit(const Schema& schema) {
 
 }  // namespace
 
-std::size_t Chapter::budget(double whole, std::size_t least) const {
+std::size_t DatasetPage::budget(double whole, std::size_t least) const {
     return std::max(static_cast<std::size_t>(whole * share), least);
 }
 
-std::filesystem::path Chapter::folder_of(const RunResult& result) const {
+std::filesystem::path DatasetPage::folder_of(const RunResult& result) const {
     return run_folder(folder, result.label.name, result.fold);
 }
 
-std::vector<Entry*> Chapter::modelled() const {
+std::vector<Entry*> DatasetPage::modelled() const {
     std::vector<Entry*> found = ranked;
     std::erase_if(found, [](const Entry* entry) { return !entry->fitted || !entry->same_data; });
     return found;
 }
 
-void Chapter::attempt(const std::string& what, FunctionRef<void()> step) {
+void DatasetPage::attempt(const std::string& what, FunctionRef<void()> step) {
     stop_if_interrupted();
     try {
         step();
@@ -42,16 +42,16 @@ void Chapter::attempt(const std::string& what, FunctionRef<void()> step) {
     }
 }
 
-Json Chapter::times(std::vector<double> instants) const {
+Json DatasetPage::times(std::vector<double> instants) const {
     const Schema& schema = encoding.schema();
     for (double& instant : instants) {
         instant = (encoding.learned().timeline.zone().local(instant) - schema.origin) /
                   stored_time_unit(schema);
     }
-    return Json::numbers(instants, schema.step_seconds > 0 ? 1e-6 : 0);
+    return json_numbers(instants, schema.step_seconds > 0 ? 1e-6 : 0);
 }
 
-Json Chapter::time_scale() const {
+Json DatasetPage::time_scale() const {
     const Schema& schema = encoding.schema();
     const Value& column = settings["data"]["time"];
     const std::string& zone = encoding.learned().timeline.zone().name();

@@ -1,12 +1,12 @@
-#include "study/board.hpp"
+#include "study/work_queue.hpp"
 
 namespace bnf {
 
-Board::Board(std::size_t jobs, std::string description)
+WorkQueue::WorkQueue(std::size_t jobs, std::string description)
     : description_(std::move(description)), outcomes_(jobs) {}
 
-BoardReply Board::handle(BoardRequest request) {
-    using enum BoardRequest::Action;
+QueueReply WorkQueue::handle(QueueRequest request) {
+    using enum QueueRequest::Action;
     switch (request.action) {
         case join:
             return {.found = request.bytes == description_};
@@ -30,7 +30,7 @@ BoardReply Board::handle(BoardRequest request) {
     }
 }
 
-BoardReply Board::find_work(std::size_t from) const {
+QueueReply WorkQueue::find_work(std::size_t from) const {
     for (auto job = running_.lower_bound(from); job != running_.end(); ++job) {
         for (const auto& [number, batch] : job->second) {
             if (batch.taken < batch.results.size()) {
@@ -41,8 +41,8 @@ BoardReply Board::find_work(std::size_t from) const {
     return {.over = running_.empty() && jobs_taken_ == outcomes_.size()};
 }
 
-BoardReply Board::handle_task(BoardRequest request) {
-    using enum BoardRequest::Action;
+QueueReply WorkQueue::handle_task(QueueRequest request) {
+    using enum QueueRequest::Action;
     const auto job = running_.find(request.job);
     if (job == running_.end()) {
         return {.over = true};
@@ -68,7 +68,7 @@ BoardReply Board::handle_task(BoardRequest request) {
     return {};
 }
 
-std::vector<std::string> Board::outcomes() const {
+std::vector<std::string> WorkQueue::outcomes() const {
     std::vector<std::string> all;
     all.reserve(outcomes_.size());
     for (const std::optional<std::string>& outcome : outcomes_) {

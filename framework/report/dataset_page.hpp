@@ -1,4 +1,4 @@
-// What the report gathers about one data set. Each figure's file adds its own part.
+// What the report shows of one data set. Each figure's file adds its own part.
 #pragma once
 
 #include "maps/geometry.hpp"
@@ -31,7 +31,7 @@ struct Entry {
 
     /// The rest is filled in for those with runs, as far as the budget allows.
     Dataset dataset{};
-    /// Whether it has the chapter's rows, target and coordinates.
+    /// Whether it has the page's rows, target and coordinates.
     bool same_data = false;
     std::vector<HeldOut> held_out{};
     /// The first run's.
@@ -41,7 +41,7 @@ struct Entry {
     Json json = Json::object();
 };
 
-struct Chapter {
+struct DatasetPage {
     StudyPlan& plan;
     std::filesystem::path folder;
     /// Its part of the page's size and of the time to make it, up to 1.
@@ -51,7 +51,7 @@ struct Chapter {
     /// Those with runs: the ones that `report.variants` names, or else the reference and the best.
     std::vector<Entry*> ranked{};
 
-    /// Of the chapter's first variant in the plan.
+    /// Of the page's first variant in the plan.
     Value settings{};
     Dataset dataset{};
     Encoding encoding{};
@@ -63,10 +63,10 @@ struct Chapter {
     std::map<std::string, std::vector<std::string>> notes{};
     Json json = Json::object();
 
-    /// `whole` scaled by the chapter's share, but at least `least`.
+    /// `whole` scaled by the page's share, but at least `least`.
     std::size_t budget(double whole, std::size_t least = 1) const;
     std::filesystem::path folder_of(const RunResult& result) const;
-    /// The entries whose models are loaded and fit the chapter's data.
+    /// The entries whose models are loaded and fit the page's data.
     std::vector<Entry*> modelled() const;
 
     /// Runs one step. If it fails, the report says so and goes on.
@@ -76,24 +76,22 @@ struct Chapter {
     Json times(std::vector<double> instants) const;
     Json time_scale() const;
     /// Values of the target, rounded for plotting.
-    Json values(std::span<const double> targets) const {
-        return Json::numbers(targets, resolution);
-    }
+    Json values(std::span<const double> targets) const { return json_numbers(targets, resolution); }
     double resolution = 0;
 };
 
-void add_scores(Chapter& chapter);
-void add_settings(Chapter& chapter);
-void add_losses(Chapter& chapter);
+void add_scores(DatasetPage& page);
+void add_settings(DatasetPage& page);
+void add_losses(DatasetPage& page);
 
 /// Reads held-out predictions, and loads models, for the figures below.
-void read_held_out(Chapter& chapter);
-void load_models(Chapter& chapter);
+void read_held_out(DatasetPage& page);
+void load_models(DatasetPage& page);
 
-void add_calibration(Chapter& chapter);
-void add_series(Chapter& chapter);
-void add_maps(Chapter& chapter);
-void add_variograms(Chapter& chapter);
+void add_calibration(DatasetPage& page);
+void add_series(DatasetPage& page);
+void add_maps(DatasetPage& page);
+void add_variograms(DatasetPage& page);
 
 /// A group's name without that of the label's data set in front.
 std::string short_name(const std::string& group, const Label& label);

@@ -11,7 +11,7 @@
 
 namespace bnf {
 
-struct BoardRequest {
+struct QueueRequest {
     enum class Action : std::uint32_t {
         join,         ///< `bytes` describe the work; found if they are the first rank's
         take_job,     ///< found with a number, while any are left
@@ -31,7 +31,7 @@ struct BoardRequest {
     std::string bytes{};
 };
 
-struct BoardReply {
+struct QueueReply {
     bool found = false;
     bool over = false;  ///< whether the job asked about has ended; for find_work, all of them
     std::size_t number = 0;
@@ -39,11 +39,11 @@ struct BoardReply {
 };
 
 /// Not thread-safe.
-class Board {
+class WorkQueue {
 public:
-    Board(std::size_t jobs, std::string description);
+    WorkQueue(std::size_t jobs, std::string description);
 
-    BoardReply handle(BoardRequest request);
+    QueueReply handle(QueueRequest request);
 
     std::size_t ranks_gone() const { return ranks_gone_; }
     std::vector<std::string> outcomes() const;
@@ -54,8 +54,8 @@ private:
         std::vector<std::optional<std::string>> results;
     };
 
-    BoardReply find_work(std::size_t from) const;
-    BoardReply handle_task(BoardRequest request);
+    QueueReply find_work(std::size_t from) const;
+    QueueReply handle_task(QueueRequest request);
 
     std::string description_;
     std::vector<std::optional<std::string>> outcomes_;

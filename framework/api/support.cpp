@@ -1,0 +1,128 @@
+#include "api/support.hpp"
+
+#include "dataset/dataset.hpp"
+#include "experiment/outline.hpp"
+#include "study/ranks.hpp"
+#include "support/installation.hpp"
+#include "support/interrupt.hpp"
+#include "support/log.hpp"
+#include "support/parallel.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+
+namespace bnf::api {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+std::atomic<bool> stops_on_signals = false;
+
+}  // namespace
+
+std::unique_ptr<Registry> registry_with(const PluginPath& folders) {
+    auto registry = std::make_unique<Registry>();
+    for (const std::filesystem::path& folder : folders) {
+        registry->add_folder(folder);
+    }
+    return registry;
+}
+
+ExperimentRequest request_of(const ExperimentFile& experiment) {
+    return {experiment.path, experiment.common.sets, experiment.only, experiment.common.data_dir};
+}
+
+fs::path located(const fs::path& name, const Common& common) {
+    const fs::path elsewhere = common.data_dir / name;
+    std::error_code absent;
+    return fs::exists(name, absent) || !fs::exists(elsewhere, absent) ? name : elsewhere;
+}
+
+Value data_sets(const Common& common) {
+    Value given = Value::map();
+    for (const std::string& assignment : common.sets) {
+        const Axis set = parse_set(assignment);
+        if (set.path.size() != 2 || set.path.front() != "data") {
+            set.values.refuse(
+                "this command takes only the keys of data, as in data.date_order=dmy");
+        }
+        given.set(set.path.back(), set.values);
+    }
+    return given;
+}
+
+void require(bool condition, const std::string& problem) {
+    if (!condition) {
+        throw InputError(problem);
+    }
+}
+
+void protect_inputs(const fs::path& out, std::vector<fs::path> inputs, const Value& settings) {
+    for (const char* section : {"data", "split"}) {
+        const Value* keys = settings.find(section);
+        for (const std::string& key : file_keys()) {
+            if (const Value* file = keys != nullptr ? keys->find(key) : nullptr;
+                file != nullptr && file->is_text()) {
+                inputs.emplace_back(file->text());
+            }
+        }
+    }
+    for (const fs::path& input : inputs) {
+        std::error_code absent;
+        if (out != "-" && fs::is_regular_file(out, absent) && fs::equivalent(out, input, absent)) {
+            throw InputError(fmt::format(
+                "--out {} would replace a file that this command or its model reads; name another",
+                out.string()));
+        }
+    }
+}
+
+void begin_long_work() {
+    if (stops_on_signals) {
+        catch_interrupts();
+    }
+}
+
+QuietOtherRanks::QuietOtherRanks() {
+    if (this_rank() > 0) {
+        log::redirect([](std::string_view /*line*/) {});
+    }
+}
+
+QuietOtherRanks::~QuietOtherRanks() {
+    if (this_rank() > 0) {
+        log::redirect({});
+    }
+}
+
+std::string_view version() {
+    return bnf::version();
+}
+
+void set_threads(std::size_t count) {
+    bnf::set_threads(count);
+}
+
+void on_message(std::function<void(std::string_view)> receiver) {
+    log::redirect(std::move(receiver));
+}
+
+void set_quiet(bool quiet) {
+    log::set_quiet(quiet);
+}
+
+void share_cores_among_ranks() {
+    if (ranks_on_this_machine() > 1) {
+        const std::size_t share = std::thread::hardware_concurrency() / ranks_on_this_machine();
+        set_threads(std::clamp<std::size_t>(share, 1, threads()));
+    }
+}
+
+void stop_on_signals() {
+    stops_on_signals = true;
+}
+
+}  // namespace bnf::api

@@ -1,0 +1,40 @@
+// What the calls of the API share.
+#pragma once
+
+#include "experiment/experiment.hpp"
+
+#include <bnf/commands.hpp>
+
+namespace bnf::api {
+
+std::unique_ptr<Registry> registry_with(const PluginPath& folders);
+
+ExperimentRequest request_of(const ExperimentFile& experiment);
+
+/// As named, or else in the data directory.
+std::filesystem::path located(const std::filesystem::path& name, const Common& common);
+
+/// The keys that `sets` give under `data.`, as a map, for a call that reads no experiment.
+Value data_sets(const Common& common);
+
+/// Throws an InputError with this message unless the condition holds.
+void require(bool condition, const std::string& problem);
+
+/// Throws an InputError if writing `out` would replace one of `inputs`, or a file that resolved
+/// settings name.
+void protect_inputs(const std::filesystem::path& out, std::vector<std::filesystem::path> inputs,
+                    const Value& settings = {});
+
+/// Call it once the input is read: from then on, signals are caught if stop_on_signals() asked.
+void begin_long_work();
+
+/// While it lives, ranks other than the first say nothing: they all read the same input.
+class QuietOtherRanks {
+public:
+    QuietOtherRanks();
+    QuietOtherRanks(const QuietOtherRanks&) = delete;
+    QuietOtherRanks& operator=(const QuietOtherRanks&) = delete;
+    ~QuietOtherRanks();
+};
+
+}  // namespace bnf::api
