@@ -5,7 +5,7 @@ bnf_stage(maps
     SOURCES
         aggregate.cpp distance.cpp geojson.cpp geometry.cpp grid.cpp inputs.cpp nearest.cpp
         netcdf_file.cpp outputs.cpp points.cpp variogram.cpp
-    USES query
+    USES numerics query
     LIBRARIES netCDF::netcdf nlohmann_json::nlohmann_json)
 
 bnf_test(maps

@@ -1,5 +1,7 @@
-// The nearest of some rows to a position, by a k-d tree.
+// The nearest of some rows to a position.
 #pragma once
+
+#include "numerics/neighbours.hpp"
 
 #include <bnf/rows.hpp>
 
@@ -19,19 +21,9 @@ public:
     Found find(std::span<const double> position) const;
 
 private:
-    struct Entry {
-        std::vector<double> at;
-        std::uint32_t row = 0;
-    };
-
-    std::vector<double> embedded(std::span<const double> position) const;
-    static void arrange(std::span<Entry> entries, std::size_t axis);
-    static void search(std::span<const Entry> entries, std::size_t axis,
-                       const std::vector<double>& at, Found& best);
-
     const Schema* schema_;
-    /// The middle entry of each part splits it along an axis; the axes take turns.
-    std::vector<Entry> entries_;
+    std::vector<std::uint32_t> rows_;
+    numerics::KdTree tree_;
 };
 
 }  // namespace bnf::maps
