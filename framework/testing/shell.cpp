@@ -44,6 +44,7 @@ Outcome Scratch::run(const std::string& command) const {
     const std::string script = fmt::format(
         "cd '{0}' && PATH='{1}/bin':\"$PATH\" && ( {2}\n) >'{3}/out' 2>'{3}/err' </dev/null",
         path_.string(), installation_prefix().string(), command, streams.path().string());
+    // NOLINTNEXTLINE(bugprone-command-processor): the tests are written as shell commands.
     const int result = std::system(script.c_str());
     return {WIFEXITED(result) ? WEXITSTATUS(result) : -1, streams.read("out"), streams.read("err")};
 }
