@@ -4,8 +4,7 @@
 #include "support/suggest.hpp"
 
 #include <fmt/core.h>
-
-#include <cctype>
+#include <boost/algorithm/string/replace.hpp>
 
 namespace bnf::authoring {
 namespace {
@@ -17,12 +16,8 @@ std::string default_in_words(const Option& option, std::string_view quote) {
     return fmt::format("{0}{1}{0}", quote, option.fallback);
 }
 
-std::string table_cell(std::string_view text) {
-    std::string cell;
-    for (const char c : text) {
-        cell += c == '|' ? "\\|" : std::string(1, c);
-    }
-    return cell;
+std::string table_cell(const std::string& text) {
+    return boost::replace_all_copy(text, "|", "\\|");
 }
 
 std::string reference_entry(const Declaration& plugin) {

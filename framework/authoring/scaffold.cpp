@@ -3,11 +3,13 @@
 #include "authoring/describe.hpp"
 #include "support/files.hpp"
 #include "support/installation.hpp"
+#include "support/lists.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 
 #include <fmt/core.h>
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 
@@ -18,8 +20,8 @@ namespace fs = std::filesystem;
 
 void check_kind(const std::string& kind) {
     std::vector<std::string> kinds(all_kinds.size());
-    std::transform(all_kinds.begin(), all_kinds.end(), kinds.begin(), name_of);
-    if (std::find(kinds.begin(), kinds.end(), kind) == kinds.end()) {
+    std::ranges::transform(all_kinds, kinds.begin(), name_of);
+    if (!contains(kinds, kind)) {
         throw InputError(fmt::format("unknown kind '{}'; {}", kind, suggest(kind, kinds)));
     }
 }
@@ -41,23 +43,17 @@ void check_new_name(const Registry& registry, const std::string& name) {
     }
 }
 
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-    for (std::size_t at = text.find(from); at != std::string::npos;
-         at = text.find(from, at + to.size())) {
-        text.replace(at, from.size(), to);
-    }
-    return text;
-}
-
 /// The templates are real sources, in which the plugin is called my_plugin.
 void copy_templates(const fs::path& from, const std::string& kind, const std::string& name) {
     for (const fs::directory_entry& entry : fs::recursive_directory_iterator(from)) {
         if (entry.is_regular_file()) {
+            const std::string relative = entry.path().lexically_relative(from);
             const fs::path file =
-                fs::path(name) / replaced(entry.path().lexically_relative(from), "my_plugin", name);
-            std::string text = replaced(read_file(entry.path(), 1 << 20), "my_plugin", name);
-            text = replaced(replaced(text, "@KIND@", kind), "@PREFIX@",
-                            installation_prefix().string());
+                fs::path(name) / boost::replace_all_copy(relative, "my_plugin", name);
+            std::string text = read_file(entry.path(), 1 << 20);
+            boost::replace_all(text, "my_plugin", name);
+            boost::replace_all(text, "@KIND@", kind);
+            boost::replace_all(text, "@PREFIX@", installation_prefix().string());
             fs::create_directories(file.parent_path());
             write_file(file, text);
         }

@@ -1,11 +1,15 @@
 #include "experiment/change.hpp"
 
+#include "dataset/split.hpp"
 #include "experiment/edits.hpp"
 #include "experiment/sections.hpp"
+#include "support/lists.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 
 #include <fmt/core.h>
+#include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/split.hpp>
 
 #include <algorithm>
 #include <optional>
@@ -15,22 +19,15 @@ namespace {
 
 constexpr std::size_t key_depth_limit = 32;
 
-Value map_at(const Value& place) {
-    Value map = Value::map();
-    map.set_origin(place.origin());
-    return map;
-}
-
 /// `fourier` as `{type: fourier}`.
 void spell_out(Value& node) {
     if (node.is_scalar()) {
-        node = map_at(node).set("type", node);
+        node = located_at(node, Value::map({{"type", node}}));
     }
 }
 
 const Option* option_named(const std::vector<Option>& options, std::string_view name) {
-    const auto found = std::find_if(options.begin(), options.end(),
-                                    [&](const Option& option) { return option.name == name; });
+    const auto found = std::ranges::find(options, name, &Option::name);
     return found != options.end() ? &*found : nullptr;
 }
 
@@ -122,7 +119,7 @@ private:
             return in_plain(*entry, depth + 1);
         }
         if (!node.is_map()) {
-            node = map_at(place_);
+            node = located_at(place_, Value::map());
         }
         if (node.find(path_[depth]) == nullptr) {
             node.set(path_[depth], Value());
@@ -135,13 +132,10 @@ private:
         const std::string& key = path_[depth];
         const Option* option = option_named(options, key);
         if (option == nullptr) {
-            std::vector<std::string> names(options.size());
-            std::transform(options.begin(), options.end(), names.begin(),
-                           [](const Option& each) { return each.name; });
-            refuse(owner, key, names, kind);
+            refuse(owner, key, item_names(options), kind);
         }
         if (node.is_null()) {
-            node = map_at(place_);
+            node = located_at(place_, Value::map());
         }
         if (node.find(key) == nullptr) {
             node.set(key, parse_yaml(option->fallback));
@@ -155,8 +149,7 @@ private:
     }
 
     void in_plugins(Value& node, const Option& option, std::size_t depth) {
-        const auto is_word = [&](const std::string& word) { return node.is(word); };
-        if (node.is_null() || std::any_of(option.words.begin(), option.words.end(), is_word)) {
+        if (node.is_null() || (node.is_text() && contains(option.words, node.text()))) {
             place_.refuse(fmt::format("{} is {}, which has no key '{}'; name a plugin there first",
                                       key_above(depth), to_yaml_line(node), path_[depth]));
         }
@@ -222,16 +215,18 @@ std::string retype(Value& node, const Change& change, const Registry& registry) 
         return {};
     }
     const Declaration* declaration = declaration_of(change.value, registry);
-    const bool is_split = change.path.front() == "split";
-    Value retyped = map_at(change.value).set("type", change.value);
+    const std::vector<Option> options = change.path.front() == "split"
+                                            ? split_options(change.value.text())
+                                        : declaration != nullptr ? declaration->options
+                                                                 : std::vector<Option>{};
+    Value retyped = located_at(change.value, Value::map({{"type", change.value}}));
     std::vector<std::string> kept;
     std::vector<std::string> dropped;
     for (const std::string& key : node.keys()) {
         if (key == "type") {
             continue;
         }
-        if (is_split ? split_takes(change.value, key)
-                     : declaration != nullptr && option_named(declaration->options, key)) {
+        if (option_named(options, key) != nullptr) {
             retyped.set(key, node[key]);
             kept.push_back(key);
         } else {
@@ -255,15 +250,9 @@ bool changes_type(const KeyPath& path) {
 }  // namespace
 
 KeyPath split_key(const std::string& dotted, const Value& place) {
-    KeyPath path(1);
-    for (const char letter : dotted) {
-        if (letter == '.') {
-            path.emplace_back();
-        } else {
-            path.back() += letter;
-        }
-    }
-    if (path.size() > key_depth_limit || std::count(path.begin(), path.end(), "") > 0) {
+    KeyPath path;
+    boost::split(path, dotted, [](char letter) { return letter == '.'; });
+    if (path.size() > key_depth_limit || contains(path, "")) {
         place.refuse(
             fmt::format("'{}' is not a key; write up to {} names joined by dots, as in "
                         "model.width",
@@ -273,11 +262,7 @@ KeyPath split_key(const std::string& dotted, const Value& place) {
 }
 
 std::string join_key(const KeyPath& path) {
-    std::string dotted;
-    for (const std::string& part : path) {
-        dotted += (dotted.empty() ? "" : ".") + part;
-    }
-    return dotted;
+    return boost::join(path, ".");
 }
 
 std::vector<Change> changes_for(const KeyPath& path, const Value& value, bool amends_same_type) {
@@ -288,7 +273,8 @@ std::vector<Change> changes_for(const KeyPath& path, const Value& value, bool am
     }
     std::vector<Change> changes;
     if (const Value* type = value.find("type")) {
-        changes.push_back({path, map_at(value).set("type", *type), amends_same_type});
+        changes.push_back(
+            {path, located_at(value, Value::map({{"type", *type}})), amends_same_type});
     }
     for (const std::string& key : value.keys()) {
         if (key != "type") {

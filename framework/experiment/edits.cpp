@@ -1,5 +1,6 @@
 #include "experiment/edits.hpp"
 
+#include "support/lists.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 
@@ -9,11 +10,6 @@
 
 namespace bnf {
 namespace {
-
-bool has_entry(const Value& list, const std::string& name) {
-    const std::vector<std::string> names = entry_names(list);
-    return std::find(names.begin(), names.end(), name) != names.end();
-}
 
 void drop_entry(Value& list, const std::string& name) {
     std::erase_if(list.items(), [&](const Value& entry) { return entry_name(entry) == name; });
@@ -27,7 +23,7 @@ void drop_entry(Value& list, const std::string& name) {
 /// A list of lists, such as activations by layer, gains the entry in each of them.
 void add_entry(Value& list, const Value& added) {
     const auto is_list = [](const Value& entry) { return entry.is_list(); };
-    if (added.is_list() || std::none_of(list.items().begin(), list.items().end(), is_list)) {
+    if (added.is_list() || std::ranges::none_of(list.items(), is_list)) {
         list.items().push_back(added);
         return;
     }
@@ -42,7 +38,7 @@ void edit_list(Value& target, const Value& edit, const std::string& key) {
     if (const Value* dropped = edit.find("drop")) {
         const Value names = as_list(*dropped);
         for (const Value& name : names.items()) {
-            if (!has_entry(target, name.text())) {
+            if (!contains(entry_names(target), name.text())) {
                 name.refuse(fmt::format("{} has no '{}' to drop; {}", key, name.text(),
                                         suggest(name.text(), entry_names(target))));
             }
@@ -52,7 +48,7 @@ void edit_list(Value& target, const Value& edit, const std::string& key) {
     if (const Value* added = edit.find("add")) {
         const Value entries = as_list(*added);
         for (const Value& entry : entries.items()) {
-            if (entry.is_text() && has_entry(target, entry.text())) {
+            if (entry.is_text() && contains(entry_names(target), entry.text())) {
                 entry.refuse(fmt::format("{} already has '{}'", key, entry.text()));
             }
             add_entry(target, entry);
@@ -82,8 +78,8 @@ void edit_number(Value& target, const Value& edit, const std::string& key) {
 
 bool is_edit(const Value& value) {
     const auto made_of = [&](std::string_view one, std::string_view other) {
-        return std::all_of(value.keys().begin(), value.keys().end(),
-                           [&](const std::string& key) { return key == one || key == other; });
+        return std::ranges::all_of(
+            value.keys(), [&](const std::string& key) { return key == one || key == other; });
     };
     return !value.keys().empty() && (made_of("drop", "add") || made_of("times", "plus"));
 }
@@ -115,9 +111,7 @@ Value as_list(const Value& value) {
     if (value.is_list()) {
         return value;
     }
-    Value list = value.is_null() ? Value::list() : Value::list({value});
-    list.set_origin(value.origin());
-    return list;
+    return located_at(value, value.is_null() ? Value::list() : Value::list({value}));
 }
 
 }  // namespace bnf

@@ -1,6 +1,7 @@
 #include "experiment/expansion.hpp"
 
 #include "experiment/edits.hpp"
+#include "support/lists.hpp"
 #include "support/log.hpp"
 
 #include <fmt/core.h>
@@ -41,7 +42,7 @@ std::string key_in_name(const Axis& axis, const std::vector<Axis>& sweep) {
         std::string name = ending(axis.path, length);
         const auto shares = [&](const Axis& other) { return ending(other.path, length) == name; };
         const bool is_position = name.find_first_not_of("0123456789") == std::string::npos;
-        if (!is_position && std::count_if(sweep.begin(), sweep.end(), shares) == 1) {
+        if (!is_position && std::ranges::count_if(sweep, shares) == 1) {
             return name;
         }
     }
@@ -56,8 +57,7 @@ bool goes_first(const Axis& set, const std::vector<Change>& later) {
         return holds_key(change.path, set.path) && !is_edit(change.value);
     };
     const auto builds_on = [&](const Change& change) { return holds_key(set.path, change.path); };
-    return std::none_of(later.begin(), later.end(), replaces) &&
-           std::any_of(later.begin(), later.end(), builds_on);
+    return std::ranges::none_of(later, replaces) && std::ranges::any_of(later, builds_on);
 }
 
 }  // namespace
@@ -65,9 +65,9 @@ bool goes_first(const Axis& set, const std::vector<Change>& later) {
 Expansion::Expansion(const Outline& outline, Value blank, const Registry& registry)
     : outline_(outline), blank_(std::move(blank)), registry_(registry) {}
 
-std::vector<SweepPoint> Expansion::points(const Branch& dataset, const Branch& variant,
-                                          bool speak) {
-    speak_ = speak;
+std::vector<SweepPoint> Expansion::points(const NamedChanges& dataset, const NamedChanges& variant,
+                                          bool verbose) {
+    verbose_ = verbose;
     std::vector<Change> later = variant.changes;
     for (const Axis& axis : outline_.sweep) {
         later.push_back({axis.path, axis.values.items().front()});
@@ -79,7 +79,7 @@ std::vector<SweepPoint> Expansion::points(const Branch& dataset, const Branch& v
         const auto overridden = [&](const Change& change) {
             return change.path == set.path && !is_edit(change.value) && !is_edit(set.values);
         };
-        if (speak && std::any_of(variant.changes.begin(), variant.changes.end(), overridden)) {
+        if (verbose && std::ranges::any_of(variant.changes, overridden)) {
             log::warn(fmt::format("--set {} overrides what the variant '{}' itself sets",
                                   join_key(set.path), variant.name));
         }
@@ -115,7 +115,7 @@ void Expansion::check_every_key_was_used() const {
 void Expansion::apply_all(Value& settings, const std::vector<Change>& changes) {
     for (const Change& change : changes) {
         const std::string note = apply_change(settings, change, registry_);
-        if (speak_ && !note.empty() && std::count(notes_.begin(), notes_.end(), note) == 0) {
+        if (verbose_ && !note.empty() && !contains(notes_, note)) {
             log::note(note);
             notes_.push_back(note);
         }

@@ -17,8 +17,9 @@ public:
     Expansion(const Outline& outline, Value blank, const Registry& registry);
 
     /// A key of the sweep or of --set is passed over if this variant's plugins lack it. Notes and
-    /// warnings about the changes are shown if `speak` is true.
-    std::vector<SweepPoint> points(const Branch& dataset, const Branch& variant, bool speak);
+    /// warnings about the changes are shown if `verbose` is true.
+    std::vector<SweepPoint> points(const NamedChanges& dataset, const NamedChanges& variant,
+                                   bool verbose);
 
     /// Throws an InputError if a key was passed over by every variant so far, as a typo would be.
     void check_every_key_was_used() const;
@@ -32,7 +33,7 @@ private:
     const Outline& outline_;
     Value blank_;
     const Registry& registry_;
-    bool speak_ = false;
+    bool verbose_ = false;
     std::vector<std::string> notes_;
     /// For each key tried, why it was first passed over; empty once any variant has had it.
     std::map<const Axis*, std::string> unused_;

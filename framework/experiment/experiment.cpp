@@ -2,11 +2,13 @@
 
 #include "experiment/expansion.hpp"
 #include "experiment/sections.hpp"
+#include "support/lists.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 
 #include <fmt/core.h>
+#include <boost/algorithm/string/join.hpp>
 
 #include <algorithm>
 #include <set>
@@ -14,25 +16,18 @@
 namespace bnf {
 namespace {
 
-std::vector<std::string> branch_names(const std::vector<Branch>& branches) {
-    std::vector<std::string> names;
-    for (const Branch& branch : branches) {
-        if (!branch.name.empty()) {
-            names.push_back(branch.name);
-        }
-    }
+std::vector<std::string> entry_names(const std::vector<NamedChanges>& entries) {
+    std::vector<std::string> names = item_names(entries);
+    std::erase(names, "");
     return names;
 }
 
-std::string run_name(const Branch& dataset, const Branch& variant,
+std::string run_name(const NamedChanges& dataset, const NamedChanges& variant,
                      const std::vector<std::string>& parts) {
     std::vector<std::string> all{dataset.name, variant.name};
     all.insert(all.end(), parts.begin(), parts.end());
-    std::string name;
-    for (const std::string& part : all) {
-        name += (name.empty() || part.empty() ? "" : "+") + part;
-    }
-    return name.empty() ? "default" : name;
+    std::erase(all, "");
+    return all.empty() ? "default" : boost::join(all, "+");
 }
 
 /// Gives an experiment without data sets or variants one of each, with no name.
@@ -54,11 +49,11 @@ Outline completed_outline(const ExperimentRequest& request) {
     return outline;
 }
 
-const Branch& reference_variant(const Outline& outline) {
+const NamedChanges& reference_variant(const Outline& outline) {
     const Value& given = outline.reference;
     const std::string name = given.is_null() ? "reference" : given.text();
-    const Branch* first_unasked = nullptr;
-    for (const Branch& variant : outline.variants) {
+    const NamedChanges* first_unasked = nullptr;
+    for (const NamedChanges& variant : outline.variants) {
         if (variant.name == name) {
             return variant;
         }
@@ -68,7 +63,7 @@ const Branch& reference_variant(const Outline& outline) {
     }
     if (!given.is_null()) {
         given.refuse(fmt::format("the reference '{}' is not a variant; {}", name,
-                                 suggest(name, branch_names(outline.variants))));
+                                 suggest(name, entry_names(outline.variants))));
     }
     return first_unasked != nullptr ? *first_unasked : outline.variants.front();
 }
@@ -77,38 +72,38 @@ const Branch& reference_variant(const Outline& outline) {
 class Selection {
 public:
     Selection(const Outline& outline, const std::vector<std::string>& only) {
-        const std::vector<std::string> datasets = branch_names(outline.datasets);
-        const std::vector<std::string> variants = branch_names(outline.variants);
+        const std::vector<std::string> datasets = entry_names(outline.datasets);
+        const std::vector<std::string> variants = entry_names(outline.variants);
         for (const std::string& name : only) {
-            const auto among = [&](const auto& all) {
-                return std::find(all.begin(), all.end(), name) != all.end();
-            };
-            (among(variants) ? variants_ : among(datasets) ? datasets_ : whole_).insert(name);
+            (contains(variants, name)   ? variants_
+             : contains(datasets, name) ? datasets_
+                                        : whole_)
+                .insert(name);
         }
         unmatched_ = whole_;
         known_ = variants;
         known_.insert(known_.end(), datasets.begin(), datasets.end());
     }
 
-    bool takes_all_of(const Branch& dataset, const Branch& variant) const {
-        const auto allows = [](const std::set<std::string>& named, const Branch& branch) {
-            return named.empty() ? !branch.on_request : named.contains(branch.name);
+    bool takes_all_of(const NamedChanges& dataset, const NamedChanges& variant) const {
+        const auto allows = [](const std::set<std::string>& named, const NamedChanges& entry) {
+            return named.empty() ? !entry.on_request : named.contains(entry.name);
         };
         const bool only_whole_names = !whole_.empty() && datasets_.empty() && variants_.empty();
         return !only_whole_names && allows(datasets_, dataset) && allows(variants_, variant);
     }
 
-    bool may_take_some_of(const Branch& dataset, const Branch& variant) const {
+    bool may_take_some_of(const NamedChanges& dataset, const NamedChanges& variant) const {
         const std::string stem = run_name(dataset, variant, {});
         return takes_all_of(dataset, variant) ||
-               std::any_of(whole_.begin(), whole_.end(), [&](const std::string& name) {
+               std::ranges::any_of(whole_, [&](const std::string& name) {
                    return (dataset.name + variant.name).empty() || begins(name, stem);
                });
     }
 
     /// Whether --only gives this name, or its first parts.
     bool names(const std::string& run) {
-        if (!unmatched_.empty() && std::find(known_.begin(), known_.end(), run) == known_.end()) {
+        if (!unmatched_.empty() && !contains(known_, run)) {
             known_.push_back(run);
         }
         bool named = false;
@@ -151,9 +146,9 @@ public:
 
     Experiment make() {
         Experiment experiment{{}, {}, outline_.plugin_path, outline_.provenance};
-        for (const Branch& dataset : outline_.datasets) {
+        for (const NamedChanges& dataset : outline_.datasets) {
             const std::vector<SweepPoint> reference_points = expand(dataset, reference_);
-            for (const Branch& variant : outline_.variants) {
+            for (const NamedChanges& variant : outline_.variants) {
                 add(experiment, dataset, variant, reference_points);
             }
         }
@@ -169,7 +164,7 @@ public:
 private:
     /// Variants that will not run are expanded too, to learn which keys they take. A fault in one,
     /// such as a plugin that is not installed, must not stop the others.
-    std::vector<SweepPoint> expand(const Branch& dataset, const Branch& variant) {
+    std::vector<SweepPoint> expand(const NamedChanges& dataset, const NamedChanges& variant) {
         const bool wanted = selection_.may_take_some_of(dataset, variant);
         try {
             return expansion_.points(dataset, variant, wanted);
@@ -182,23 +177,22 @@ private:
     }
 
     /// The reference variant at the same point of the sweep, or else at its first.
-    std::string reference_of(const Branch& dataset, const Branch& variant, const SweepPoint& point,
+    std::string reference_of(const NamedChanges& dataset, const NamedChanges& variant,
+                             const SweepPoint& point,
                              const std::vector<SweepPoint>& reference_points) const {
         if (reference_points.empty()) {
             return {};
         }
-        const auto same = std::find_if(
-            reference_points.begin(), reference_points.end(), [&](const SweepPoint& other) {
-                return &variant != &reference_ &&
-                       std::all_of(other.parts.begin(), other.parts.end(), [&](const auto& part) {
-                           return std::count(point.parts.begin(), point.parts.end(), part) > 0;
-                       });
-            });
+        const auto same = std::ranges::find_if(reference_points, [&](const SweepPoint& other) {
+            return &variant != &reference_ &&
+                   std::ranges::all_of(
+                       other.parts, [&](const auto& part) { return contains(point.parts, part); });
+        });
         return run_name(dataset, reference_,
                         (same != reference_points.end() ? *same : reference_points[0]).parts);
     }
 
-    void add(Experiment& experiment, const Branch& dataset, const Branch& variant,
+    void add(Experiment& experiment, const NamedChanges& dataset, const NamedChanges& variant,
              const std::vector<SweepPoint>& reference_points) {
         const std::vector<SweepPoint> points = expand(dataset, variant);
         for (std::size_t p = 0; p < points.size(); ++p) {
@@ -225,8 +219,7 @@ private:
         const Value& seed = variant.settings["seed"];
         if (outline_.repeats > 1) {
             const double number = seed.number() + static_cast<double>(variant.label.repeat);
-            Value next = Value::spelled(number, fmt::format("{}", number));
-            next.set_origin(seed.origin());
+            Value next = located_at(seed, Value::spelled(number, fmt::format("{}", number)));
             variant.label.name += "+seed=" + next.text();
             variant.settings.set("seed", std::move(next));
         }
@@ -236,7 +229,7 @@ private:
     const Outline& outline_;
     const ExperimentRequest& request_;
     Registry& registry_;
-    const Branch& reference_;
+    const NamedChanges& reference_;
     Selection selection_;
     Expansion expansion_;
 };
@@ -285,22 +278,17 @@ Experiment load_experiment(const ExperimentRequest& request, Registry& registry)
 
 Experiment load_one_variant(const ExperimentRequest& request, Registry& registry) {
     Outline outline = completed_outline(request);
-    const std::vector<std::string> variants = branch_names(outline.variants);
-    const std::vector<std::string> datasets = branch_names(outline.datasets);
-    const auto count_among = [&](const std::vector<std::string>& names) {
-        return std::count_if(request.only.begin(), request.only.end(), [&](const auto& name) {
-            return std::find(names.begin(), names.end(), name) != names.end();
-        });
-    };
+    const std::vector<std::string> variants = entry_names(outline.variants);
+    const std::vector<std::string> datasets = entry_names(outline.datasets);
+    const auto is_dataset = [&](const std::string& name) { return contains(datasets, name); };
     ExperimentRequest narrowed = request;
-    const bool names_a_point =
-        std::any_of(request.only.begin(), request.only.end(),
-                    [](const auto& name) { return name.find('=') != name.npos; });
+    const bool names_a_point = std::ranges::any_of(
+        request.only, [](const auto& name) { return name.find('=') != name.npos; });
     if (!names_a_point) {
         outline.sweep.clear();
         outline.repeats = 1;
     }
-    if (!variants.empty() && count_among(datasets) == std::ssize(request.only)) {
+    if (!variants.empty() && std::ranges::all_of(request.only, is_dataset)) {
         narrowed.only.push_back(reference_variant(outline).name);
         log::note(
             fmt::format("using the variant '{}'; --only chooses another", narrowed.only.back()));
@@ -308,8 +296,8 @@ Experiment load_one_variant(const ExperimentRequest& request, Registry& registry
     Experiment experiment = experiment_from(outline, narrowed, registry);
     if (experiment.variants.size() > 1) {
         std::vector<std::string> names(experiment.variants.size());
-        std::transform(experiment.variants.begin(), experiment.variants.end(), names.begin(),
-                       [](const Variant& variant) { return variant.label.name; });
+        std::ranges::transform(experiment.variants, names.begin(),
+                               [](const Variant& variant) { return variant.label.name; });
         throw InputError(fmt::format("this command takes one variant; choose with --only among {}",
                                      listed(names)));
     }

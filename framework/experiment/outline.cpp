@@ -2,6 +2,7 @@
 
 #include "experiment/edits.hpp"
 #include "experiment/sections.hpp"
+#include "support/lists.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
@@ -31,13 +32,6 @@ void append_changes(std::vector<Change>& to, const std::vector<Change>& more) {
 void require_map(const Value& value, std::string_view what, std::string_view example) {
     if (!value.is_map() && !value.is_null()) {
         value.refuse(fmt::format("{} must be a map of keys and values, such as {}", what, example));
-    }
-}
-
-void blame(Value& value, const std::string& origin) {
-    value.set_origin(origin);
-    for (Value& item : value.items()) {
-        blame(item, origin);
     }
 }
 
@@ -110,7 +104,7 @@ private:
         const std::string& key = path.front();
         const KeyPath rest(path.begin() + 1, path.end());
         if (key == "variants" || key == "datasets") {
-            read_branches(outline, key == "datasets", rest, value);
+            read_entries(outline, key == "datasets", rest, value);
         } else if (key == "sweep") {
             read_sweep(outline.sweep, rest, value);
         } else if (join_key(path) == "repeats") {
@@ -166,45 +160,41 @@ private:
     }
 
     /// `variants` replaces them all, `variants.NAME` one, and `variants.NAME.KEY` adds to one.
-    void read_branches(Outline& outline, bool are_datasets, const KeyPath& path,
-                       const Value& value) {
-        std::vector<Branch>& branches = are_datasets ? outline.datasets : outline.variants;
+    void read_entries(Outline& outline, bool are_datasets, const KeyPath& path,
+                      const Value& value) {
+        std::vector<NamedChanges>& entries = are_datasets ? outline.datasets : outline.variants;
         if (path.empty()) {
             require_map(value, are_datasets ? "datasets" : "variants", "{name: {key: value}}");
-            branches.clear();
+            entries.clear();
             for (const std::string& name : value.keys()) {
-                branches.push_back(read_branch(outline, are_datasets, name, value[name]));
+                entries.push_back(read_entry(outline, are_datasets, name, value[name]));
             }
             return;
         }
-        const auto present = std::find_if(branches.begin(), branches.end(),
-                                          [&](const Branch& each) { return each.name == path[0]; });
+        const auto present = std::ranges::find(entries, path[0], &NamedChanges::name);
         if (path.size() == 1) {
-            Branch branch = read_branch(outline, are_datasets, path[0], value);
-            (present != branches.end() ? *present : branches.emplace_back()) = std::move(branch);
-        } else if (present != branches.end()) {
-            read_branch_key(*present, {path.begin() + 1, path.end()}, value);
+            NamedChanges entry = read_entry(outline, are_datasets, path[0], value);
+            (present != entries.end() ? *present : entries.emplace_back()) = std::move(entry);
+        } else if (present != entries.end()) {
+            read_entry_key(*present, {path.begin() + 1, path.end()}, value);
         } else {
-            std::vector<std::string> names(branches.size());
-            std::transform(branches.begin(), branches.end(), names.begin(),
-                           [](const Branch& each) { return each.name; });
-            value.refuse(
-                fmt::format("there is no '{}' to change; {}", path[0], suggest(path[0], names)));
+            value.refuse(fmt::format("there is no '{}' to change; {}", path[0],
+                                     suggest(path[0], item_names(entries))));
         }
     }
 
-    Branch read_branch(Outline& outline, bool is_dataset, const std::string& name,
-                       const Value& body) {
+    NamedChanges read_entry(Outline& outline, bool is_dataset, const std::string& name,
+                            const Value& body) {
         const auto is_control = [](unsigned char letter) { return letter < ' ' || letter == 127; };
-        if (name.empty() || std::any_of(name.begin(), name.end(), is_control)) {
+        if (name.empty() || std::ranges::any_of(name, is_control)) {
             body.refuse("a name cannot be empty, or hold a line break or a control character");
         }
-        Branch branch{name};
+        NamedChanges entry{name};
         const Value* parents = body.is_scalar() ? &body : body.find("extends");
         if (is_dataset && parents != nullptr) {
             Outline parent;
             read_parents(parent, *parents);
-            branch.inherited = std::move(parent.base);
+            entry.inherited = std::move(parent.base);
             for (const Value& folder : parent.plugin_path.items()) {
                 outline.plugin_path.items().push_back(folder);
             }
@@ -213,19 +203,19 @@ private:
         }
         for (const std::string& key : body.keys()) {
             if (!is_dataset || key != "extends") {
-                read_branch_key(branch, split_key(key, body[key]), body[key]);
+                read_entry_key(entry, split_key(key, body[key]), body[key]);
             }
         }
-        return branch;
+        return entry;
     }
 
-    static void read_branch_key(Branch& branch, const KeyPath& path, const Value& value) {
+    static void read_entry_key(NamedChanges& entry, const KeyPath& path, const Value& value) {
         if (path == KeyPath{"on_request"}) {
-            branch.on_request = value.flag();
+            entry.on_request = value.flag();
         } else if (is_section(path.front())) {
-            append_changes(branch.changes, changes_for(path, value));
+            append_changes(entry.changes, changes_for(path, value));
         } else {
-            value.refuse(fmt::format("unknown key '{}' in '{}'; {}", path.front(), branch.name,
+            value.refuse(fmt::format("unknown key '{}' in '{}'; {}", path.front(), entry.name,
                                      suggest(path.front(), {"model", "data", "split", "seed",
                                                             "variogram", "report", "on_request"})));
         }
@@ -252,7 +242,7 @@ Axis parse_set(const std::string& assignment) {
     } catch (const InputError& error) {
         throw InputError(origin + ": " + error.what());
     }
-    blame(value, origin);
+    set_origins(value, origin);
     return {split_key(assignment.substr(0, equals), value), value};
 }
 

@@ -6,7 +6,7 @@
 namespace bnf {
 
 /// One entry of `variants` or `datasets`.
-struct Branch {
+struct NamedChanges {
     std::string name;
     std::vector<Change> inherited{};  ///< from the files that a data set extends
     std::vector<Change> changes{};
@@ -21,8 +21,8 @@ struct Axis {
 
 struct Outline {
     std::vector<Change> base;
-    std::vector<Branch> datasets;
-    std::vector<Branch> variants;
+    std::vector<NamedChanges> datasets;
+    std::vector<NamedChanges> variants;
     std::vector<Axis> sweep;
     std::vector<Axis> sets;
     std::size_t repeats = 1;

@@ -2,13 +2,12 @@
 
 #include "dataset/split.hpp"
 #include "experiment/figure_options.hpp"
+#include "support/lists.hpp"
 #include "support/options.hpp"
 
 #include <bnf/model.hpp>
 
 #include <fmt/core.h>
-
-#include <algorithm>
 
 namespace bnf {
 
@@ -35,9 +34,8 @@ void locate(Value& name, const fs::path& data_folder) {
         if (fs::exists(place, absent)) {
             // Only the folder is made canonical: the file may be a link to a pipe.
             const fs::path whole = fs::absolute(place);
-            Value found((fs::canonical(whole.parent_path()) / whole.filename()).string());
-            found.set_origin(name.origin());
-            name = std::move(found);
+            name =
+                located_at(name, (fs::canonical(whole.parent_path()) / whole.filename()).string());
             return;
         }
     }
@@ -61,12 +59,6 @@ std::vector<Option> section_options(std::string_view section) {
     return section == "data" ? data_options() : std::vector<Option>{};
 }
 
-bool split_takes(const Value& type, const std::string& key) {
-    const std::vector<Option> options = split_options(type.text());
-    return std::any_of(options.begin(), options.end(),
-                       [&](const Option& option) { return option.name == key; });
-}
-
 Value blank_settings(const fs::path& file) {
     Value settings = Value::map({{"seed", 0},
                                  {"data", Value::map()},
@@ -74,9 +66,7 @@ Value blank_settings(const fs::path& file) {
                                  {"model", Value()},
                                  {"variogram", Value::map()},
                                  {"report", Value::map()}});
-    for (Value& section : settings.items()) {
-        section.set_origin(file.string());
-    }
+    set_origins(settings, file.string());
     return settings;
 }
 

@@ -11,9 +11,6 @@ std::vector<std::string> experiment_keys();
 /// The keys of `data`, `variogram` or `report`; empty for any other section.
 std::vector<Option> section_options(std::string_view section);
 
-/// Whether a type of split has a key.
-bool split_takes(const Value& type, const std::string& key);
-
 /// The settings of an experiment that says nothing. Errors in them are blamed on `file`.
 Value blank_settings(const std::filesystem::path& file);
 

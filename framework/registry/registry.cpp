@@ -2,6 +2,7 @@
 
 #include "predictive/compose.hpp"
 #include "support/installation.hpp"
+#include "support/lists.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/parallel.hpp"
@@ -44,7 +45,7 @@ void Registry::add_folder(const fs::path& folder) {
         throw InputError(
             fmt::format("cannot read the plugin folder {}: {}", folder.string(), error.message()));
     }
-    std::sort(files.begin(), files.end());
+    std::ranges::sort(files);
     for (const fs::path& file : files) {
         try {
             add_library(file);
@@ -95,11 +96,8 @@ const PluginLibrary& Registry::find(Kind kind, const Value& name) const {
 }
 
 Value Registry::resolve(Kind kind, const Value& settings) const {
-    Value given = settings;
-    if (settings.is_scalar()) {
-        given = Value::map({{"type", settings}});
-        given.set_origin(settings.origin());
-    }
+    const Value given =
+        settings.is_scalar() ? located_at(settings, Value::map({{"type", settings}})) : settings;
     if (given.find("type") == nullptr || !given["type"].is_scalar()) {
         settings.refuse(fmt::format("say which {} with the key 'type': one of {}", name_of(kind),
                                     listed(names(kind))));

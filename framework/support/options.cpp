@@ -1,11 +1,11 @@
 #include "support/options.hpp"
+#include "support/lists.hpp"
 
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
 namespace bnf {
@@ -52,8 +52,7 @@ struct OptionResolver {
     const ResolvePlugin& resolve_plugin;
 
     bool is_word(const Value& value) const {
-        return value.is_text() &&
-               std::count(option.words.begin(), option.words.end(), value.text());
+        return value.is_text() && contains(option.words, value.text());
     }
 
     [[noreturn]] void refuse(const Value& value) const {
@@ -90,14 +89,11 @@ struct OptionResolver {
         if (!accepts(value)) {
             refuse(value);
         }
-        Value result = option.type == Type::text ? Value(value.text()) : value;
-        result.set_origin(value.origin());
-        return result;
+        return option.type == Type::text ? located_at(value, value.text()) : value;
     }
 
     Value list(const Value& value, bool nested) const {
-        Value result = value.is_list() ? value : Value::list({value});
-        result.set_origin(value.origin());
+        Value result = value.is_list() ? value : located_at(value, Value::list({value}));
         for (Value& entry : result.items()) {
             entry = nested && entry.is_list() ? list(entry, false) : item(entry);
         }
@@ -114,13 +110,6 @@ struct OptionResolver {
         return single ? item(value) : list(value, option.shape == Shape::lists);
     }
 };
-
-void inherit_origin(Value& value, const std::string& origin) {
-    value.set_origin(origin);
-    for (Value& item : value.items()) {
-        inherit_origin(item, origin);
-    }
-}
 
 }  // namespace
 
@@ -144,20 +133,15 @@ Value resolve_options(const std::vector<Option>& declared, const Value& given,
     if (!given.is_map() && !given.is_null()) {
         given.refuse(fmt::format("{} must be a map of keys and values", owner));
     }
-    std::vector<std::string> names;
-    names.reserve(declared.size());
-    for (const Option& option : declared) {
-        names.push_back(option.name);
-    }
+    const std::vector<std::string> names = item_names(declared);
     for (const std::string& key : given.keys()) {
-        if (std::find(names.begin(), names.end(), key) == names.end()) {
+        if (!contains(names, key)) {
             given[key].refuse(fmt::format("unknown key '{}' in {}; {}", key, owner,
                                           names.empty() ? "it takes none" : suggest(key, names)));
         }
     }
 
-    Value resolved = Value::map();
-    resolved.set_origin(given.origin());
+    Value resolved = located_at(given, Value::map());
     for (const Option& option : declared) {
         const OptionResolver resolver{option, owner, resolve_plugin};
         if (const Value* value = given.find(option.name)) {
@@ -166,7 +150,7 @@ Value resolve_options(const std::vector<Option>& declared, const Value& given,
             given.refuse(fmt::format("{} needs the key '{}': {}", owner, option.name, option.help));
         } else {
             Value fallback = parse_yaml(option.fallback);
-            inherit_origin(fallback, given.origin());
+            set_origins(fallback, given.origin());
             resolved.set(option.name, resolver.resolve(fallback));
         }
     }

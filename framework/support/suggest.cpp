@@ -49,9 +49,7 @@ std::string suggest(std::string_view unknown, const std::vector<std::string>& va
             2 * edit_distance(unknown.substr(0, compared), name.substr(0, compared));
         return inside ? std::min<std::size_t>(edits, 3) : edits;
     };
-    const auto nearest =
-        std::min_element(valid.begin(), valid.end(),
-                         [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
+    const auto nearest = std::ranges::min_element(valid, {}, distance);
     return "did you mean '" + *nearest + "'? (valid: " + listed(valid) + ")";
 }
 

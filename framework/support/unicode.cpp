@@ -4,35 +4,22 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <boost/locale/utf.hpp>
 
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <iterator>
 
 namespace bnf {
 
+namespace utf = boost::locale::utf;
+
 bool is_utf8(std::string_view bytes) {
-    for (std::size_t at = 0; at < bytes.size();) {
-        const auto lead = static_cast<unsigned char>(bytes[at++]);
-        if (lead < 0x80) {
-            continue;
-        }
-        const std::size_t more = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
-        if (lead < 0xC2 || lead > 0xF4 || at + more > bytes.size()) {
+    for (const char *at = bytes.data(), *end = at + bytes.size(); at != end;) {
+        if (!utf::is_valid_codepoint(utf::utf_traits<char>::decode(at, end))) {
             return false;
         }
-        std::uint32_t code = lead & (0x3FU >> more);
-        for (const char next : bytes.substr(at, more)) {
-            if ((next & 0xC0) != 0x80) {
-                return false;
-            }
-            code = code << 6 | (next & 0x3F);
-        }
-        constexpr std::array<std::uint32_t, 4> least{0, 0x80, 0x800, 0x10000};
-        if (code < least.at(more) || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) {
-            return false;
-        }
-        at += more;
     }
     return true;
 }
@@ -44,19 +31,9 @@ std::string from_windows_1252(std::string_view bytes) {
     static_assert(upper.size() == 32);
     std::string utf8;
     for (const char byte : bytes) {
-        unsigned code = static_cast<unsigned char>(byte);
-        if (code < 0x80) {
-            utf8 += byte;
-            continue;
-        }
-        code = code < 0xA0 ? upper[code - 0x80] : code;
-        if (code < 0x800) {
-            utf8 += static_cast<char>(0xC0 | code >> 6);
-        } else {
-            utf8 += static_cast<char>(0xE0 | code >> 12);
-            utf8 += static_cast<char>(0x80 | (code >> 6 & 0x3F));
-        }
-        utf8 += static_cast<char>(0x80 | (code & 0x3F));
+        const unsigned code = static_cast<unsigned char>(byte);
+        utf::utf_traits<char>::encode(code >= 0x80 && code < 0xA0 ? upper[code - 0x80] : code,
+                                      std::back_inserter(utf8));
     }
     return utf8;
 }

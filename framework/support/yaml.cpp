@@ -1,4 +1,5 @@
 #include "support/yaml.hpp"
+#include "support/lists.hpp"
 
 #include "support/files.hpp"
 #include "support/unicode.hpp"
@@ -9,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <sstream>
 
 namespace bnf {
@@ -18,7 +20,7 @@ constexpr std::size_t yaml_byte_limit = 4 << 20;
 constexpr std::size_t yaml_node_limit = 200'000;   // with aliases expanded
 constexpr std::size_t yaml_text_limit = 16 << 20;  // likewise
 constexpr std::size_t yaml_key_limit = 10'000;     // in one map
-constexpr int yaml_depth_limit = 64;
+constexpr std::size_t yaml_depth_limit = 64;
 
 /// Types an unquoted scalar as YAML 1.2 does, so `no` and `on` stay text.
 Value plain_scalar(const std::string& text) {
@@ -80,178 +82,180 @@ std::string checked_lines(std::string_view text, std::string_view source) {
     return lines;
 }
 
-/// A first pass that builds nothing, so that an oversized file is refused before it takes memory.
-class YamlCensus final : public YAML::EventHandler {
+void add_key(Value& map, const std::string& key, Value item) {
+    if (map.keys().size() >= yaml_key_limit) {
+        item.refuse(fmt::format("more than the limit of {} keys in one map", yaml_key_limit));
+    }
+    map.set(key, std::move(item));
+}
+
+/// `<<: *base` brings in the keys that the map lacks. Of several bases, the first wins.
+Value with_merged_keys(const Value& own) {
+    const Value& bases = own["<<"];
+    Value map = located_at(own, Value::map());
+    for (const Value& base : bases.is_list() ? bases.items() : std::vector{bases}) {
+        if (!base.is_map()) {
+            bases.refuse("`<<` takes a map, such as *base, or a list of maps");
+        }
+        for (std::size_t i = 0; i < base.keys().size(); ++i) {
+            if (map.find(base.keys()[i]) == nullptr) {
+                add_key(map, base.keys()[i], base.items()[i]);
+            }
+        }
+    }
+    for (std::size_t i = 0; i < own.keys().size(); ++i) {
+        add_key(map, own.keys()[i], own.items()[i]);
+    }
+    map.erase("<<");
+    return map;
+}
+
+/// Builds a Value from the parser's events, and refuses an oversized one before it takes memory.
+class YamlBuilder final : public YAML::EventHandler {
 public:
-    YamlCensus(const std::string& text, std::string_view source) : source_(source) {
+    YamlBuilder(const std::string& text, std::string_view source) : source_(source) {
         std::istringstream stream(text);
         YAML::Parser parser(stream);
         // After a stray comma, yaml-cpp finds empty documents without end.
         for (; parser.HandleNextDocument(*this); ++document_) {
             if (document_ > 8) {
-                refuse_extra(start_);
+                refuse_extra_document();
             }
         }
-    }
-
-    void OnDocumentStart(const YAML::Mark& mark) override { start_ = mark; }
-    void OnDocumentEnd() override {}
-    void OnNull(const YAML::Mark& mark, YAML::anchor_t) override {
-        if (depth_ > 0) {
-            count(mark);
+        if (!problem_.is_null()) {
+            problem_.refuse(problem_.text());
         }
     }
-    void OnAlias(const YAML::Mark& mark, YAML::anchor_t) override { count(mark); }
-    void OnScalar(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                  const std::string&) override {
-        count(mark);
-    }
-    void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                         YAML::EmitterStyle::value) override {
-        open(mark);
-    }
-    void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t,
-                    YAML::EmitterStyle::value) override {
-        open(mark);
-    }
-    void OnSequenceEnd() override { --depth_; }
-    void OnMapEnd() override { --depth_; }
+
+    Value result;
 
 private:
-    [[noreturn]] void refuse_extra(const YAML::Mark& mark) const {
-        refuse_yaml(source_, mark.line,
+    using Mark = const YAML::Mark&;
+    using Text = const std::string&;
+    using Anchor = YAML::anchor_t;
+    using Style = YAML::EmitterStyle::value;
+
+    struct Node {
+        Value value;
+        Anchor anchor = YAML::NullAnchor;
+        std::string spelling{};                         ///< of a scalar, for its use as a key
+        std::size_t values = 1, bytes = 0, height = 0;  ///< with all that it holds
+        Value key{};  ///< of an open map, while it waits for its value
+    };
+
+    void OnDocumentStart(Mark mark) override { document_line_ = mark.line; }
+    void OnDocumentEnd() override {}
+    void OnSequenceStart(Mark at, Text, Anchor id, Style) override {
+        open(at, {Value::list(), id});
+    }
+    void OnMapStart(Mark at, Text, Anchor id, Style) override { open(at, {Value::map(), id}); }
+    void OnSequenceEnd() override { close(); }
+    void OnMapEnd() override { close(); }
+
+    void OnNull(Mark mark, Anchor anchor) override {
+        if (!open_.empty() || document_ == 0) {
+            open(mark, {Value(), anchor});
+            close();
+        }
+    }
+
+    void OnScalar(Mark mark, Text tag, Anchor anchor, Text text) override {
+        const auto is_core = [&](Text type) { return tag == "tag:yaml.org,2002:" + type; };
+        const bool plain = tag == "?" || is_core("int") || is_core("float") || is_core("bool");
+        open(mark, {plain ? plain_scalar(text) : Value(text), anchor, text, 1, text.size()});
+        if (!plain && tag != "!" && !is_core("str")) {
+            note(open_.back().value,
+                 fmt::format("the tag '{}' is not read; for text that starts with !, use quotes",
+                             tag));
+        }
+        close();
+    }
+
+    void OnAlias(Mark mark, Anchor anchor) override {
+        if (!anchored_.contains(anchor)) {
+            refuse_yaml(source_, mark.line, "an alias refers to a value that holds it");
+        }
+        open(mark, anchored_[anchor]);
+        close();
+    }
+
+    [[noreturn]] void refuse_extra_document() const {
+        refuse_yaml(source_, document_line_,
                     "a second document, or stray text, starts here; keep one document in a file, "
                     "without `---` between its parts");
     }
 
-    void count(const YAML::Mark& mark) {
+    void count(const Node& node) {
+        values_ += node.values;
+        bytes_ += node.bytes;
+        if (values_ > yaml_node_limit) {
+            node.value.refuse(fmt::format("more than the limit of {} values, with aliases expanded",
+                                          yaml_node_limit));
+        }
+        if (bytes_ > yaml_text_limit) {
+            node.value.refuse(fmt::format("more than {} MiB of text once aliases are expanded",
+                                          yaml_text_limit >> 20));
+        }
+    }
+
+    void open(Mark mark, Node node) {
         if (document_ > 0) {
-            refuse_extra(start_);
+            refuse_extra_document();
         }
-        if (++nodes_ > yaml_node_limit) {
-            refuse_yaml(source_, mark.line,
-                        fmt::format("more than the limit of {} values", yaml_node_limit));
+        node.value.set_origin(origin_of(source_, mark.line));
+        node.height =
+            std::max<std::size_t>(node.height, node.value.is_list() || node.value.is_map());
+        if (open_.size() + node.height > yaml_depth_limit) {
+            node.value.refuse(fmt::format("nested more than {} deep", yaml_depth_limit));
+        }
+        count(node);
+        open_.push_back(std::move(node));
+    }
+
+    void close() {
+        Node node = std::move(open_.back());
+        open_.pop_back();
+        if (node.value.find("<<") != nullptr) {
+            node.value = with_merged_keys(node.value);
+        }
+        if (const Anchor anchor = std::exchange(node.anchor, YAML::NullAnchor)) {
+            count(node);  // the copy takes memory too
+            anchored_[anchor] = node;
+        }
+        if (open_.empty()) {
+            result = std::move(node.value);
+            return;
+        }
+        Node& parent = open_.back();
+        parent.values += node.values;
+        parent.bytes += node.bytes;
+        parent.height = std::max(parent.height, node.height + 1);
+        if (parent.value.is_list()) {
+            parent.value.items().push_back(std::move(node.value));
+        } else if (!parent.key.is_null()) {
+            const Value key = std::exchange(parent.key, Value());
+            add_key(parent.value, key.text(), located_at(key, std::move(node.value)));
+        } else {
+            if (!node.value.is_scalar()) {
+                note(node.value, "a key must be a plain name");
+            } else if (parent.value.find(node.spelling) != nullptr) {
+                note(node.value, fmt::format("'{}' is given twice; remove one", node.spelling));
+            }
+            parent.key = located_at(node.value, node.spelling);
         }
     }
 
-    void open(const YAML::Mark& mark) {
-        count(mark);
-        if (++depth_ > yaml_depth_limit) {
-            refuse_yaml(source_, mark.line,
-                        fmt::format("nested more than {} deep", yaml_depth_limit));
-        }
+    /// Kept until the end, since an error of syntax, such as an open bracket, may be its cause.
+    void note(const Value& place, const std::string& problem) {
+        problem_ = problem_.is_null() ? located_at(place, problem) : problem_;
     }
 
+    Value problem_;
     std::string_view source_;
-    YAML::Mark start_;
-    int document_ = 0;
-    int depth_ = 0;
-    std::size_t nodes_ = 0;
-};
-
-struct YamlConverter {
-    std::string_view source;
-    std::size_t nodes = 0;
-    std::size_t bytes = 0;
-
-    [[noreturn]] void refuse(const YAML::Mark& mark, const std::string& problem) const {
-        refuse_yaml(source, mark.line, problem);
-    }
-
-    const std::string& text_of(const YAML::Node& node) {
-        bytes += node.Scalar().size();
-        if (bytes > yaml_text_limit) {
-            refuse(node.Mark(), fmt::format("more than {} MiB of text once aliases are expanded",
-                                            yaml_text_limit >> 20));
-        }
-        return node.Scalar();
-    }
-
-    Value convert_scalar(const YAML::Node& node) {
-        const std::string& tag = node.Tag();
-        const auto is_core = [&](const char* type) {
-            return tag == std::string("tag:yaml.org,2002:") + type;
-        };
-        if (tag == "?" || is_core("int") || is_core("float") || is_core("bool")) {
-            return plain_scalar(text_of(node));
-        }
-        if (tag != "!" && !is_core("str")) {
-            refuse(node.Mark(),
-                   fmt::format("the tag '{}' is not read; for text that starts with !, use quotes",
-                               tag));
-        }
-        return text_of(node);
-    }
-
-    Value convert(const YAML::Node& node, int depth) {
-        if (depth > yaml_depth_limit) {
-            refuse(node.Mark(), fmt::format("nested more than {} deep; does an alias refer to "
-                                            "itself?",
-                                            yaml_depth_limit));
-        }
-        if (++nodes > yaml_node_limit) {
-            refuse(node.Mark(),
-                   fmt::format("more than {} values once aliases are expanded", yaml_node_limit));
-        }
-        Value value;
-        if (node.IsScalar()) {
-            value = convert_scalar(node);
-        } else if (node.IsSequence()) {
-            value = Value::list();
-            for (const YAML::Node& item : node) {
-                value.items().push_back(convert(item, depth + 1));
-            }
-        } else if (node.IsMap()) {
-            value = convert_map(node, depth);
-        }
-        value.set_origin(origin_of(source, node.Mark().line));
-        return value;
-    }
-
-    Value convert_map(const YAML::Node& node, int depth) {
-        Value map = Value::map();
-        for (const auto& entry : node) {
-            if (!entry.first.IsScalar()) {
-                refuse(entry.first.Mark(), "a key must be a plain name");
-            }
-            const std::string& key = text_of(entry.first);
-            if (map.find(key) != nullptr) {
-                refuse(entry.first.Mark(), fmt::format("'{}' is given twice; remove one", key));
-            }
-            Value item = convert(entry.second, depth + 1);
-            item.set_origin(origin_of(source, entry.first.Mark().line));
-            add(map, key, std::move(item));
-        }
-        return map.find("<<") == nullptr ? map : merged(map);
-    }
-
-    static void add(Value& map, const std::string& key, Value item) {
-        if (map.keys().size() >= yaml_key_limit) {
-            item.refuse(fmt::format("more than the limit of {} keys in one map", yaml_key_limit));
-        }
-        map.set(key, std::move(item));
-    }
-
-    /// `<<: *base` brings in the keys that the map lacks. Of several bases, the first wins.
-    static Value merged(const Value& own) {
-        const Value& bases = own["<<"];
-        Value map = Value::map();
-        for (const Value& base : bases.is_list() ? bases.items() : std::vector{bases}) {
-            if (!base.is_map()) {
-                bases.refuse("`<<` takes a map, such as *base, or a list of maps");
-            }
-            for (std::size_t i = 0; i < base.keys().size(); ++i) {
-                if (map.find(base.keys()[i]) == nullptr) {
-                    add(map, base.keys()[i], base.items()[i]);
-                }
-            }
-        }
-        for (std::size_t i = 0; i < own.keys().size(); ++i) {
-            add(map, own.keys()[i], own.items()[i]);
-        }
-        map.erase("<<");
-        return map;
-    }
+    std::vector<Node> open_;
+    std::map<Anchor, Node> anchored_;
+    int document_ = 0, document_line_ = 0;
+    std::size_t values_ = 0, bytes_ = 0;
 };
 
 void emit(YAML::Emitter& out, const Value& value, bool flow) {
@@ -263,8 +267,8 @@ void emit(YAML::Emitter& out, const Value& value, bool flow) {
         }
         out << YAML::EndMap;
     } else if (value.is_list()) {
-        const bool has_maps = std::any_of(value.items().begin(), value.items().end(),
-                                          [](const Value& item) { return item.is_map(); });
+        const bool has_maps =
+            std::ranges::any_of(value.items(), [](const Value& item) { return item.is_map(); });
         out << (flow || !has_maps ? YAML::Flow : YAML::Block) << YAML::BeginSeq;
         for (const Value& item : value.items()) {
             emit(out, item, true);
@@ -288,16 +292,15 @@ std::string emitted(const Value& value, bool flow) {
 }  // namespace
 
 Value parse_yaml(std::string_view text, std::string_view source) {
-    YamlConverter converter{source};
     try {
         const std::string lines = checked_lines(text, source);
         // yaml-cpp lets a quote stay open at the end of a file, but not before a document's end.
-        const YamlCensus census(lines + "\n...\n", source);
-        return converter.convert(YAML::Load(lines), 0);
+        return YamlBuilder(lines + (lines.ends_with('\n') ? "...\n" : "\n...\n"), source).result;
     } catch (const YAML::Exception& error) {
-        converter.refuse(error.mark, fmt::format("not valid YAML: {}; check the indentation, "
-                                                 "brackets and quotes here",
-                                                 error.msg));
+        refuse_yaml(
+            source, error.mark.line,
+            fmt::format("not valid YAML: {}; check the indentation, brackets and quotes here",
+                        error.msg));
     }
 }
 

@@ -1,4 +1,4 @@
-#include "authoring/conformance/specimen.hpp"
+#include "authoring/conformance/instance.hpp"
 
 #include <bnf/activation.hpp>
 
@@ -36,10 +36,10 @@ std::vector<float> activation_grid(float shift) {
     return z;
 }
 
-class ActivationSpecimen final : public Specimen {
+class ActivationInstance final : public Instance {
 public:
-    ActivationSpecimen(const Subject& subject, Reader* /*stored*/)
-        : plugin_(subject.make<Activation>()) {}
+    ActivationInstance(const PluginUnderTest& tested, Reader* /*stored*/)
+        : plugin_(tested.make<Activation>()) {}
 
     Numbers answers(std::size_t inputs) const override {
         const Applied out = apply_to(*plugin_, activation_grid(static_cast<float>(inputs)), 20, 20);
@@ -52,9 +52,9 @@ private:
     std::unique_ptr<Activation> plugin_;
 };
 
-void check_activation_slopes(const Subject& subject) {
+void check_activation_slopes(const PluginUnderTest& tested) {
     constexpr float step = 1.0F / 256;
-    const auto activation = subject.make<Activation>();
+    const auto activation = tested.make<Activation>();
     const std::vector<float> z = activation_grid(0);
     const Applied at = apply_to(*activation, z);
     const Applied above = apply_to(*activation, activation_grid(step));
@@ -69,8 +69,8 @@ void check_activation_slopes(const Subject& subject) {
     }
 }
 
-void check_activation_tiles(const Subject& subject) {
-    const auto activation = subject.make<Activation>();
+void check_activation_tiles(const PluginUnderTest& tested) {
+    const auto activation = tested.make<Activation>();
     const std::vector<float> z = activation_grid(0);
     const Applied whole = apply_to(*activation, z);
     const Applied part = apply_to(*activation, z, 13, 20);
@@ -87,9 +87,9 @@ void check_activation_tiles(const Subject& subject) {
     }
 }
 
-void check_activation_tails(const Subject& subject) {
+void check_activation_tails(const PluginUnderTest& tested) {
     const std::vector<float> z{-1e4F, -200, -30, 0, 30, 200, 1e4F};
-    const Applied out = apply_to(*subject.make<Activation>(), z);
+    const Applied out = apply_to(*tested.make<Activation>(), z);
     for (std::size_t i = 0; i < z.size(); ++i) {
         require(std::isfinite(out.value[i]) && std::isfinite(out.slope[i]),
                 "at z = {} the value is {} and the slope {}", z[i], out.value[i], out.slope[i]);
@@ -99,12 +99,11 @@ void check_activation_tails(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> activation_checks() {
-    const MakeSpecimen make = make_specimen<ActivationSpecimen>;
-    return {{"gradients", "slopes agree with finite differences", check_activation_slopes},
-            {"tiles", "the shape and stride of a tile do not matter", check_activation_tiles},
-            {"tails", "zero and large inputs give finite results", check_activation_tails},
-            determinism_check(make),
-            thread_safety_check(make)};
+    return with_common_checks(
+        {{"gradients", "slopes agree with finite differences", check_activation_slopes},
+         {"tiles", "the shape and stride of a tile do not matter", check_activation_tiles},
+         {"tails", "zero and large inputs give finite results", check_activation_tails}},
+        make_instance<ActivationInstance>, /*state=*/false);
 }
 
 }  // namespace bnf::conformance

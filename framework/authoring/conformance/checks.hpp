@@ -10,7 +10,7 @@
 namespace bnf::conformance {
 
 /// What a check throws when the plugin breaks its contract.
-class Finding : public std::runtime_error {
+class CheckFailure : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
 };
@@ -18,12 +18,12 @@ public:
 template <class... Arguments>
 void require(bool holds, fmt::format_string<Arguments...> problem, Arguments&&... arguments) {
     if (!holds) {
-        throw Finding(fmt::format(problem, std::forward<Arguments>(arguments)...));
+        throw CheckFailure(fmt::format(problem, std::forward<Arguments>(arguments)...));
     }
 }
 
 /// A plugin with one choice of options.
-struct Subject {
+struct PluginUnderTest {
     Registry& registry;
     Value settings;
 
@@ -36,7 +36,7 @@ struct Subject {
 struct Check {
     std::string name;
     std::string promise;  ///< what holds if it passes
-    std::function<void(const Subject&)> run;
+    std::function<void(const PluginUnderTest&)> run;
 };
 
 std::vector<Check> likelihood_checks();

@@ -17,7 +17,8 @@ namespace {
 constexpr char has_returned = '+';
 constexpr char has_thrown = '-';
 
-[[noreturn]] void be_child(const std::function<std::string()>& action, unsigned timeout, int pipe) {
+[[noreturn]] void run_as_child(const std::function<std::string()>& action, unsigned timeout,
+                               int pipe) {
     const rlimit no_core{0, 0};
     ::setrlimit(RLIMIT_CORE, &no_core);
     ::dup2(STDERR_FILENO, STDOUT_FILENO);  // what a plugin prints is no part of the results
@@ -50,7 +51,7 @@ std::string read_to_end(int pipe) {
     }
 }
 
-std::string cause_of_death(int status, unsigned timeout) {
+std::string why_it_ended(int status, unsigned timeout) {
     if (!WIFSIGNALED(status)) {
         return fmt::format("it ended the process, with status {}", WEXITSTATUS(status));
     }
@@ -63,7 +64,7 @@ std::string cause_of_death(int status, unsigned timeout) {
 
 }  // namespace
 
-Ending in_child(const std::function<std::string()>& action, unsigned timeout_seconds) {
+ChildResult in_child(const std::function<std::string()>& action, unsigned timeout_seconds) {
     std::fflush(nullptr);
     std::array<int, 2> ends{};
     const pid_t child = ::pipe(ends.data()) == 0 ? ::fork() : -1;
@@ -72,7 +73,7 @@ Ending in_child(const std::function<std::string()>& action, unsigned timeout_sec
     }
     if (child == 0) {
         ::close(ends[0]);
-        be_child(action, timeout_seconds, ends[1]);
+        run_as_child(action, timeout_seconds, ends[1]);
     }
     ::close(ends[1]);
     const std::string message = read_to_end(ends[0]);
@@ -81,7 +82,7 @@ Ending in_child(const std::function<std::string()>& action, unsigned timeout_sec
     while (::waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
     if (message.empty()) {
-        return {false, cause_of_death(status, timeout_seconds)};
+        return {false, why_it_ended(status, timeout_seconds)};
     }
     return {message[0] == has_returned, message.substr(1)};
 }

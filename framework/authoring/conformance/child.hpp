@@ -6,7 +6,7 @@
 
 namespace bnf::conformance {
 
-struct Ending {
+struct ChildResult {
     bool returned = false;
     /// What the action returned; else what it threw, or how its process died.
     std::string text;
@@ -14,6 +14,6 @@ struct Ending {
 
 /// Runs `action` in a forked process. OpenMP does not survive a fork, so the caller must not have
 /// run anything in parallel yet.
-Ending in_child(const std::function<std::string()>& action, unsigned timeout_seconds);
+ChildResult in_child(const std::function<std::string()>& action, unsigned timeout_seconds);
 
 }  // namespace bnf::conformance

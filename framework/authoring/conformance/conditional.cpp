@@ -53,15 +53,9 @@ std::string Conditional::describe() const {
     return exposure_ > 0 ? fmt::format("{}, exposure = {}", text, exposure_) : text;
 }
 
-Numbers Conditional::log_density(const Numbers& y) const {
-    Tile tile(*this, y.size());
-    likelihood_->log_density(tile.given, y, tile.out);
-    return tile.out;
-}
-
-Numbers Conditional::cdf(const Numbers& y) const {
-    Tile tile(*this, y.size());
-    likelihood_->cdf(tile.given, y, tile.out);
+Numbers Conditional::ask(Function function, const Numbers& at) const {
+    Tile tile(*this, at.size());
+    (likelihood_->*function)(tile.given, at, tile.out);
     return tile.out;
 }
 
@@ -70,12 +64,6 @@ Numbers Conditional::cdf_below(Numbers y) const {
         point = std::nextafter(point, -std::numeric_limits<double>::infinity());
     }
     return cdf(y);
-}
-
-Numbers Conditional::quantile(const Numbers& levels) const {
-    Tile tile(*this, levels.size());
-    likelihood_->quantile(tile.given, levels, tile.out);
-    return tile.out;
 }
 
 Numbers Conditional::sample(std::size_t count, std::uint64_t seed) const {

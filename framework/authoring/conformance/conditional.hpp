@@ -1,7 +1,7 @@
 // One row's distribution under a likelihood, asked about at many points in one tile.
 #pragma once
 
-#include "authoring/conformance/specimen.hpp"
+#include "authoring/conformance/instance.hpp"
 
 #include <bnf/likelihood.hpp>
 
@@ -19,9 +19,9 @@ public:
     std::string input_name(std::size_t index) const;
     std::string describe() const;
 
-    Numbers log_density(const Numbers& y) const;
-    Numbers cdf(const Numbers& y) const;
-    Numbers quantile(const Numbers& levels) const;
+    Numbers log_density(const Numbers& y) const { return ask(&Likelihood::log_density, y); }
+    Numbers cdf(const Numbers& y) const { return ask(&Likelihood::cdf, y); }
+    Numbers quantile(const Numbers& levels) const { return ask(&Likelihood::quantile, levels); }
     Numbers sample(std::size_t count, std::uint64_t seed) const;
 
     /// P(Y < y)
@@ -33,6 +33,9 @@ public:
 
 private:
     struct Tile;
+    using Function = decltype(&Likelihood::cdf);
+
+    Numbers ask(Function function, const Numbers& at) const;
 
     const Likelihood* likelihood_;
     LikelihoodTraits traits_;

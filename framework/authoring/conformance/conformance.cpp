@@ -2,11 +2,11 @@
 
 #include "authoring/conformance/checks.hpp"
 #include "authoring/conformance/child.hpp"
+#include "support/lists.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace bnf::conformance {
@@ -16,26 +16,22 @@ std::vector<Check> checks_of(Kind kind, const std::vector<std::string>& only) {
     constexpr std::array lists{likelihood_checks, activation_checks, covariate_checks,
                                inference_checks, model_checks};
     std::vector<Check> checks = lists.at(static_cast<std::size_t>(kind))();
-    std::vector<std::string> names{"abi", "options"};
-    names.reserve(names.size() + checks.size());
-    for (const Check& check : checks) {
-        names.push_back(check.name);
-    }
+    std::vector<std::string> names = item_names(checks);
+    names.insert(names.begin(), {"abi", "options"});
     for (const std::string& name : only) {
-        if (std::count(names.begin(), names.end(), name) == 0) {
+        if (!contains(names, name)) {
             throw InputError(fmt::format("unknown check '{}'; {}", name, suggest(name, names)));
         }
     }
-    std::erase_if(checks, [&](const Check& check) {
-        return !only.empty() && std::count(only.begin(), only.end(), check.name) == 0;
-    });
+    std::erase_if(checks,
+                  [&](const Check& check) { return !only.empty() && !contains(only, check.name); });
     return checks;
 }
 
 /// The library under test, loaded in a child.
-class Candidate {
+class LoadedLibrary {
 public:
-    Candidate(Registry& registry, const Request& request)
+    LoadedLibrary(Registry& registry, const Request& request)
         : registry_(registry), library_(registry.add_library(request.library)) {
         log::redirect([](std::string_view /*line*/) {});  // warnings would be of made-up data
         for (const std::filesystem::path& folder : request.plugin_path) {
@@ -80,7 +76,7 @@ public:
                     check.run({registry_, turned});
                 }
             } catch (const std::exception& error) {
-                throw Finding(
+                throw CheckFailure(
                     fmt::format("with {}: {}, {}", key, turned[key].text(), error.what()));
             }
         }
@@ -110,14 +106,14 @@ private:
 
 void check_library(const Request& request, const std::function<void(const Verdict&)>& report) {
     Registry registry;
-    const auto isolated = [&](const std::function<std::string(const Candidate&)>& action) {
-        return in_child([&] { return action(Candidate(registry, request)); },
+    const auto isolated = [&](const std::function<std::string(const LoadedLibrary&)>& action) {
+        return in_child([&] { return action(LoadedLibrary(registry, request)); },
                         request.timeout_seconds);
     };
 
     // The child answers with the kind as one digit, and then a description.
-    const Ending loaded = isolated([](const Candidate& candidate) {
-        const PluginLibrary& library = candidate.library();
+    const ChildResult loaded = isolated([](const LoadedLibrary& loaded_library) {
+        const PluginLibrary& library = loaded_library.library();
         return fmt::format("{}the {} '{}' {} loads, with ABI {}", static_cast<int>(library.kind),
                            name_of(library.kind), library.declaration.name,
                            library.declaration.version, BNF_ABI_VERSION);
@@ -127,8 +123,8 @@ void check_library(const Request& request, const std::function<void(const Verdic
         return;
     }
 
-    const Ending options = isolated([](const Candidate& candidate) {
-        candidate.check_options();
+    const ChildResult options = isolated([](const LoadedLibrary& loaded_library) {
+        loaded_library.check_options();
         return "options are described, and their defaults are accepted";
     });
     report({"options", options.returned, options.text});
@@ -137,11 +133,11 @@ void check_library(const Request& request, const std::function<void(const Verdic
     }
 
     for (const Check& check : checks_of(static_cast<Kind>(loaded.text[0] - '0'), request.only)) {
-        const Ending ending = isolated([&](const Candidate& candidate) {
-            candidate.run(check);
+        const ChildResult result = isolated([&](const LoadedLibrary& loaded_library) {
+            loaded_library.run(check);
             return check.promise;
         });
-        report({check.name, ending.returned, ending.text});
+        report({check.name, result.returned, result.text});
     }
 }
 

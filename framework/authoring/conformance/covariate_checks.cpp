@@ -1,5 +1,5 @@
-#include "authoring/conformance/specimen.hpp"
-#include "authoring/conformance/survey.hpp"
+#include "authoring/conformance/instance.hpp"
+#include "authoring/conformance/sample_data.hpp"
 
 #include <bnf/covariate.hpp>
 
@@ -9,14 +9,14 @@
 namespace bnf::conformance {
 namespace {
 
-class CovariateSpecimen final : public Specimen {
+class CovariateInstance final : public Instance {
 public:
-    explicit CovariateSpecimen(const Subject& subject, Reader* stored = nullptr)
-        : plugin(subject.make<Covariate>()) {
+    explicit CovariateInstance(const PluginUnderTest& tested, Reader* stored = nullptr)
+        : plugin(tested.make<Covariate>()) {
         if (stored != nullptr) {
             plugin->load(*stored);
         } else {
-            plugin->prepare(survey().training.rows());
+            plugin->prepare(sample_data().training.rows());
         }
         columns = plugin->columns();
         trainable = plugin->as<Trainable>();
@@ -50,7 +50,7 @@ public:
     }
 
     Numbers answers(std::size_t inputs) const override {
-        return compute(survey().questions(inputs).rows());
+        return compute(sample_data().test_rows(inputs).rows());
     }
 
     void save(Writer& out) const override { plugin->save(out); }
@@ -77,18 +77,19 @@ void check_dependence(const Rows& rows, View<const double> values, const Column&
     }
 }
 
-void check_columns(const Subject& subject) {
-    const CovariateSpecimen specimen(subject);
-    const std::size_t width = specimen.columns.size();
-    for (const Frame* frame : {&survey().training, &survey().held_out, &survey().new_site}) {
+void check_columns(const PluginUnderTest& tested) {
+    const CovariateInstance instance(tested);
+    const std::size_t width = instance.columns.size();
+    for (const Frame* frame :
+         {&sample_data().training, &sample_data().held_out, &sample_data().new_site}) {
         Rows rows = frame->rows();
         rows.target = {};
-        const Numbers values = specimen.compute(rows);
+        const Numbers values = instance.compute(rows);
         const View<const double> table = view(values, rows.size(), width);
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            const Numbers alone = specimen.compute(rows.slice(r, 1));
+            const Numbers alone = instance.compute(rows.slice(r, 1));
             for (std::size_t c = 0; c < width; ++c) {
-                const std::string& name = specimen.columns[c].name;
+                const std::string& name = instance.columns[c].name;
                 require(std::abs(table(r, c)) < 1000,
                         "the column '{}' holds {}; values must be of order one", name, table(r, c));
                 require(same_float(table(r, c), alone[c]),
@@ -96,16 +97,16 @@ void check_columns(const Subject& subject) {
             }
         }
         for (std::size_t c = 0; c < width; ++c) {
-            require(!specimen.columns[c].name.empty(), "column {} has no name", c);
-            check_dependence(rows, table.slice_columns(c, 1), specimen.columns[c]);
+            require(!instance.columns[c].name.empty(), "column {} has no name", c);
+            check_dependence(rows, table.slice_columns(c, 1), instance.columns[c]);
         }
     }
 }
 
 /// The loss is a random weighted sum of the outputs, and is differenced along random directions.
-void check_covariate_gradients(const Subject& subject) {
-    CovariateSpecimen specimen(subject);
-    if (specimen.trainable == nullptr) {
+void check_covariate_gradients(const PluginUnderTest& tested) {
+    CovariateInstance instance(tested);
+    if (instance.trainable == nullptr) {
         return;
     }
     Random random(2);
@@ -116,13 +117,13 @@ void check_covariate_gradients(const Subject& subject) {
         }
         return values;
     };
-    const Rows rows = survey().training.rows().slice(100, 20);
-    const std::size_t entries = specimen.trainable->entries_per_row();
-    const std::vector<float> upstream = normals(rows.size() * specimen.columns.size());
-    const std::vector<float> start = specimen.parameters;
+    const Rows rows = sample_data().training.rows().slice(100, 20);
+    const std::size_t entries = instance.trainable->entries_per_row();
+    const std::vector<float> upstream = normals(rows.size() * instance.columns.size());
+    const std::vector<float> start = instance.parameters;
     std::vector<std::uint32_t> index(rows.size() * entries);
     std::vector<float> amount(index.size());
-    specimen.trainable->backward(rows, start, view(upstream, rows.size(), specimen.columns.size()),
+    instance.trainable->backward(rows, start, view(upstream, rows.size(), instance.columns.size()),
                                  view(index, rows.size(), entries),
                                  view(amount, rows.size(), entries));
 
@@ -130,9 +131,9 @@ void check_covariate_gradients(const Subject& subject) {
         const std::vector<float> direction = normals(start.size());
         const auto loss = [&](float distance) {
             for (std::size_t i = 0; i < start.size(); ++i) {
-                specimen.parameters[i] = start[i] + distance * direction[i];
+                instance.parameters[i] = start[i] + distance * direction[i];
             }
-            const Numbers values = specimen.compute(rows);
+            const Numbers values = instance.compute(rows);
             return std::inner_product(values.begin(), values.end(), upstream.begin(), 0.0);
         };
         double slope = 0;
@@ -151,14 +152,12 @@ void check_covariate_gradients(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> covariate_checks() {
-    const MakeSpecimen make = make_specimen<CovariateSpecimen>;
-    return {{"columns", "columns are of order one, and depend only on what they declare",
-             check_columns},
-            {"gradients", "any trainable parameters' gradients agree with finite differences",
-             check_covariate_gradients},
-            determinism_check(make),
-            thread_safety_check(make),
-            save_and_load_check(make)};
+    return with_common_checks(
+        {{"columns", "columns are of order one, and depend only on what they declare",
+          check_columns},
+         {"gradients", "any trainable parameters' gradients agree with finite differences",
+          check_covariate_gradients}},
+        make_instance<CovariateInstance>, /*state=*/true);
 }
 
 }  // namespace bnf::conformance

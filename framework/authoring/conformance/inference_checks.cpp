@@ -1,10 +1,11 @@
-#include "authoring/conformance/specimen.hpp"
+#include "authoring/conformance/instance.hpp"
 
 #include <bnf/inference.hpp>
 #include <bnf/view.hpp>
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace bnf::conformance {
 namespace {
@@ -34,7 +35,7 @@ public:
         require(theta.size() == parameters() && gradient.size() == parameters(),
                 "gradient() was given {} parameters and room for {}, but there are {}",
                 theta.size(), gradient.size(), parameters());
-        std::fill(gradient.begin(), gradient.end(), 0.0F);
+        std::ranges::fill(gradient, 0.0F);
         touched_.clear();
         double loss = 0;
         for (const std::uint32_t row : batch) {
@@ -54,15 +55,11 @@ public:
 
     void prior_slope(std::size_t /*first*/, std::span<const float> theta,
                      std::span<float> slope) const override {
-        std::copy(theta.begin(), theta.end(), slope.begin());
+        std::ranges::copy(theta, slope.begin());
     }
 
     double prior(std::span<const float> theta) const override {
-        double sum = 0;
-        for (const double parameter : theta) {
-            sum += parameter * parameter / 2;
-        }
-        return sum;
+        return std::inner_product(theta.begin(), theta.end(), theta.begin(), 0.0) / 2;
     }
 
 private:
@@ -88,10 +85,10 @@ struct KeptMember final : Member {
 
 constexpr Advice small_advice{.members = 2, .steps = 600, .batch_size = 32, .learning_rate = 0.02};
 
-class InferenceSpecimen final : public Specimen {
+class InferenceInstance final : public Instance {
 public:
-    explicit InferenceSpecimen(const Subject& subject, Reader* /*stored*/ = nullptr)
-        : plugin(subject.make<Inference>()) {}
+    explicit InferenceInstance(const PluginUnderTest& tested, Reader* /*stored*/ = nullptr)
+        : plugin(tested.make<Inference>()) {}
 
     void fit(std::uint64_t seed, KeptMember& member) const {
         GroupMeans objective;
@@ -108,21 +105,21 @@ public:
     std::unique_ptr<Inference> plugin;
 };
 
-void check_plan(const Subject& subject) {
-    const InferenceSpecimen specimen(subject);
-    const Plan plan = specimen.plugin->plan(group_rows, small_advice);
+void check_plan(const PluginUnderTest& tested) {
+    const InferenceInstance instance(tested);
+    const Plan plan = instance.plugin->plan(group_rows, small_advice);
     require(plan.members >= 1 && plan.draws >= 1 && plan.holdout >= 0 && plan.holdout < 1,
             "it plans {} members of {} draws, with a holdout of {}", plan.members, plan.draws,
             plan.holdout);
     KeptMember member;
-    specimen.fit(0, member);
+    instance.fit(0, member);
     const std::size_t draws = member.draws.size() / group_means.size();
     require(draws == plan.draws, "it plans {} draws, but gives {}", plan.draws, draws);
     require(member.reports > 0, "it never calls Member::report(), so it cannot be interrupted");
 }
 
-void check_posterior(const Subject& subject) {
-    const Numbers values = InferenceSpecimen(subject).answers(0);
+void check_posterior(const PluginUnderTest& tested) {
+    const Numbers values = InferenceInstance(tested).answers(0);
     const View<const double> draws =
         view(values, values.size() / group_means.size(), group_means.size());
     for (std::size_t k = 0; k < draws.columns; ++k) {
@@ -140,11 +137,10 @@ void check_posterior(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> inference_checks() {
-    const MakeSpecimen make = make_specimen<InferenceSpecimen>;
-    return {{"plan", "it reports progress, and gives the draws that it planned", check_plan},
-            {"posterior", "it finds a known posterior mean", check_posterior},
-            determinism_check(make),
-            thread_safety_check(make)};
+    return with_common_checks(
+        {{"plan", "it reports progress, and gives the draws that it planned", check_plan},
+         {"posterior", "it finds a known posterior mean", check_posterior}},
+        make_instance<InferenceInstance>, /*state=*/false);
 }
 
 }  // namespace bnf::conformance

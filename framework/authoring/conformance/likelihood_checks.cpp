@@ -20,12 +20,12 @@ Numbers supported_targets(const Likelihood& likelihood) {
     return targets;
 }
 
-class LikelihoodSpecimen final : public Specimen {
+class LikelihoodInstance final : public Instance {
 public:
     static constexpr std::size_t situations = 3;
 
-    explicit LikelihoodSpecimen(const Subject& subject, Reader* stored = nullptr)
-        : plugin(subject.make<Likelihood>()), traits(plugin->traits()) {
+    explicit LikelihoodInstance(const PluginUnderTest& tested, Reader* stored = nullptr)
+        : plugin(tested.make<Likelihood>()), traits(plugin->traits()) {
         require(traits.outputs >= 1, "traits().outputs is 0, but the first is the latent field");
         if (stored != nullptr) {
             plugin->load(*stored);
@@ -69,7 +69,7 @@ public:
     LikelihoodTraits traits;
 };
 
-void check_likelihood_gradients(const LikelihoodSpecimen& /*specimen*/, const Conditional& row) {
+void check_likelihood_gradients(const LikelihoodInstance& /*instance*/, const Conditional& row) {
     constexpr double step = 1e-5;
     const Numbers y = row.quantile({0.03, 0.31, 0.77, 0.98});
     const Numbers plain = row.log_density(y);
@@ -89,9 +89,9 @@ void check_likelihood_gradients(const LikelihoodSpecimen& /*specimen*/, const Co
     }
 }
 
-void check_density(const LikelihoodSpecimen& specimen, const Conditional& row) {
+void check_density(const LikelihoodInstance& instance, const Conditional& row) {
     double total = 0;
-    for (const Piece& piece : integrate_density(row, specimen.traits.discrete, 0)) {
+    for (const Piece& piece : integrate_density(row, instance.traits.discrete, 0)) {
         const Numbers cdf = row.cdf({piece.low, piece.high});
         require(std::abs(piece.mass - (cdf[1] - cdf[0])) <= 1e-7 + 2e-4 * piece.mass,
                 "from {:.6g} to {:.6g} the density has mass {:.6g}, but the CDF rises by {:.6g}",
@@ -101,12 +101,12 @@ void check_density(const LikelihoodSpecimen& specimen, const Conditional& row) {
     require(std::abs(total - 1) <= 1e-4, "the density sums to {:.6g}", total);
     for (const double y : {-1e6, -1.0, 0.0, 0.5, 1.0, 2.0, 1e6}) {
         const double log_density = row.log_density({y})[0];
-        require(specimen.plugin->supports(y) || std::exp(log_density) == 0,
+        require(instance.plugin->supports(y) || std::exp(log_density) == 0,
                 "{} is not supported, but its log density is {} and not -infinity", y, log_density);
     }
 }
 
-void check_quantiles(const LikelihoodSpecimen& specimen, const Conditional& row) {
+void check_quantiles(const LikelihoodInstance& instance, const Conditional& row) {
     const Numbers levels{1e-6, 0.025, 0.2, 0.5, 0.7, 0.975, 1 - 1e-6};
     const Numbers y = row.quantile(levels);
     const Numbers reached = row.cdf(y);
@@ -115,14 +115,14 @@ void check_quantiles(const LikelihoodSpecimen& specimen, const Conditional& row)
         require(before[i] - 1e-8 <= levels[i] && levels[i] <= reached[i] + 1e-8,
                 "the quantile at {} is {:.6g}, where the CDF is {:.9g}", levels[i], y[i],
                 reached[i]);
-        require(specimen.plugin->supports(y[i]), "the quantile at {} is {}, which is not supported",
+        require(instance.plugin->supports(y[i]), "the quantile at {} is {}, which is not supported",
                 levels[i], y[i]);
     }
 }
 
-void check_moments(const LikelihoodSpecimen& specimen, const Conditional& row) {
+void check_moments(const LikelihoodInstance& instance, const Conditional& row) {
     const double median = row.quantile({0.5})[0];
-    const std::vector<Piece> pieces = integrate_density(row, specimen.traits.discrete, median);
+    const std::vector<Piece> pieces = integrate_density(row, instance.traits.discrete, median);
     double first = 0;
     double second = 0;
     for (const Piece& piece : pieces) {
@@ -137,7 +137,7 @@ void check_moments(const LikelihoodSpecimen& specimen, const Conditional& row) {
             "the mean is given as {:.6g}, but the density's is {:.6g}", moments[0], median + first);
     require(std::abs(moments[1] - variance) <= 2e-3 * variance + beyond + 1e-9,
             "the variance is given as {:.6g}, but the density's is {:.6g}", moments[1], variance);
-    if (specimen.traits.gaussian) {
+    if (instance.traits.gaussian) {
         const double reached = row.cdf({moments[0] + std::sqrt(moments[1])})[0];
         require(std::abs(reached - 0.841344746068543) < 1e-9,
                 "traits().gaussian is set, but the CDF one sd above the mean is {:.6g}", reached);
@@ -145,13 +145,13 @@ void check_moments(const LikelihoodSpecimen& specimen, const Conditional& row) {
 }
 
 /// The Kolmogorov-Smirnov test, at a level of about one in 100,000.
-void check_draws(const LikelihoodSpecimen& specimen, const Conditional& row) {
+void check_draws(const LikelihoodInstance& instance, const Conditional& row) {
     constexpr std::size_t count = 4000;
     Numbers y = row.sample(count, 1);
     for (const double draw : y) {
-        require(specimen.plugin->supports(draw), "it drew {}, which is not supported", draw);
+        require(instance.plugin->supports(draw), "it drew {}, which is not supported", draw);
     }
-    std::sort(y.begin(), y.end());
+    std::ranges::sort(y);
     const Numbers reached = row.cdf(y);
     const Numbers before = row.cdf_below(y);
     const double limit = 2.5 / std::sqrt(count);
@@ -163,11 +163,11 @@ void check_draws(const LikelihoodSpecimen& specimen, const Conditional& row) {
     }
 }
 
-void check_tails(const LikelihoodSpecimen& specimen, const Conditional& row) {
+void check_tails(const LikelihoodInstance& instance, const Conditional& row) {
     const Numbers middle = row.quantile({0.01, 0.99});
     const double reach = 20 * (middle[1] - middle[0]);
     Numbers y{middle[0], middle[1], std::floor(middle[0] - reach), std::ceil(middle[1] + reach)};
-    std::erase_if(y, [&](double point) { return !specimen.plugin->supports(point); });
+    std::erase_if(y, [&](double point) { return !instance.plugin->supports(point); });
     for (const double field : {-10.0, row.inputs()[0], 10.0}) {
         const Conditional far = row.with_input(0, field);
         const std::vector<Numbers> slopes = far.gradient(y);
@@ -185,17 +185,17 @@ void check_tails(const LikelihoodSpecimen& specimen, const Conditional& row) {
     }
 }
 
-using RowCheck = void (*)(const LikelihoodSpecimen&, const Conditional&);
+using RowCheck = void (*)(const LikelihoodInstance&, const Conditional&);
 
 Check in_each_situation(std::string name, std::string promise, RowCheck check) {
-    return {std::move(name), std::move(promise), [check](const Subject& subject) {
-                const LikelihoodSpecimen specimen(subject);
-                for (std::size_t which = 0; which < LikelihoodSpecimen::situations; ++which) {
-                    const Conditional row = specimen.situation(which);
+    return {std::move(name), std::move(promise), [check](const PluginUnderTest& tested) {
+                const LikelihoodInstance instance(tested);
+                for (std::size_t which = 0; which < LikelihoodInstance::situations; ++which) {
+                    const Conditional row = instance.situation(which);
                     try {
-                        check(specimen, row);
-                    } catch (const Finding& finding) {
-                        throw Finding(fmt::format("{} ({})", finding.what(), row.describe()));
+                        check(instance, row);
+                    } catch (const CheckFailure& failure) {
+                        throw CheckFailure(fmt::format("{} ({})", failure.what(), row.describe()));
                     }
                 }
             }};
@@ -204,20 +204,16 @@ Check in_each_situation(std::string name, std::string promise, RowCheck check) {
 }  // namespace
 
 std::vector<Check> likelihood_checks() {
-    const MakeSpecimen make = make_specimen<LikelihoodSpecimen>;
-    return {
-        in_each_situation("gradients", "gradients agree with finite differences",
-                          check_likelihood_gradients),
-        in_each_situation("density", "the density sums to one and agrees with the CDF",
-                          check_density),
-        in_each_situation("quantiles", "quantiles invert the CDF", check_quantiles),
-        in_each_situation("moments", "the mean and variance are the density's", check_moments),
-        in_each_situation("draws", "draws follow the CDF", check_draws),
-        in_each_situation("tails", "the far tails stay finite", check_tails),
-        determinism_check(make),
-        thread_safety_check(make),
-        save_and_load_check(make),
-    };
+    return with_common_checks(
+        {in_each_situation("gradients", "gradients agree with finite differences",
+                           check_likelihood_gradients),
+         in_each_situation("density", "the density sums to one and agrees with the CDF",
+                           check_density),
+         in_each_situation("quantiles", "quantiles invert the CDF", check_quantiles),
+         in_each_situation("moments", "the mean and variance are the density's", check_moments),
+         in_each_situation("draws", "draws follow the CDF", check_draws),
+         in_each_situation("tails", "the far tails stay finite", check_tails)},
+        make_instance<LikelihoodInstance>, /*state=*/true);
 }
 
 }  // namespace bnf::conformance

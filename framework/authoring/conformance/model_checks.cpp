@@ -1,5 +1,5 @@
-#include "authoring/conformance/specimen.hpp"
-#include "authoring/conformance/survey.hpp"
+#include "authoring/conformance/instance.hpp"
+#include "authoring/conformance/sample_data.hpp"
 
 #include "support/parallel.hpp"
 
@@ -13,8 +13,8 @@ namespace {
 constexpr std::array asked_levels{0.025, 0.5, 0.975};
 
 /// All that a Predictive says of its rows; a column that it does not give is empty.
-struct Said {
-    explicit Said(const Predictive& predictive) : rows(predictive.size()) {
+struct Summaries {
+    explicit Summaries(const Predictive& predictive) : rows(predictive.size()) {
         const Numbers blank(rows, std::nan(""));
         for (std::size_t q = 0; q < quantiles.size(); ++q) {
             quantiles[q] = blank;
@@ -65,25 +65,25 @@ public:
     }
 };
 
-class ModelSpecimen final : public Specimen {
+class ModelInstance final : public Instance {
 public:
-    explicit ModelSpecimen(const Subject& subject, Reader* stored = nullptr)
-        : plugin(subject.make<Model>()) {
+    explicit ModelInstance(const PluginUnderTest& tested, Reader* stored = nullptr)
+        : plugin(tested.make<Model>()) {
         if (stored != nullptr) {
             plugin->load(*stored);
             return;
         }
         // A copy that dies after fit(), as the host's training rows do.
-        const Frame training = survey().training;
+        const Frame training = sample_data().training;
         SilentFitting fitting;
         plugin->fit(training.rows(), fitting);
     }
 
     Numbers answers(std::size_t inputs) const override {
-        const Said said(*plugin->predict(survey().questions(inputs).rows()));
+        const Summaries given(*plugin->predict(sample_data().test_rows(inputs).rows()));
         Numbers all;
-        for (std::size_t r = 0; r < said.rows; ++r) {
-            append(all, said.of_row(r));
+        for (std::size_t r = 0; r < given.rows; ++r) {
+            append(all, given.of_row(r));
         }
         return all;
     }
@@ -94,16 +94,16 @@ public:
 };
 
 void check_each_row(const Model& model, const Rows& rows) {
-    const Said said(*model.predict(rows));
-    require(said.rows == rows.size(), "it predicts {} rows for {}", said.rows, rows.size());
+    const Summaries given(*model.predict(rows));
+    require(given.rows == rows.size(), "it predicts {} rows for {}", given.rows, rows.size());
     for (std::size_t r = 0; r < rows.size(); ++r) {
-        const Numbers row = said.of_row(r);
-        require(std::isfinite(row[1]) || (!said.mean.empty() && std::isfinite(said.mean[r])),
+        const Numbers row = given.of_row(r);
+        require(std::isfinite(row[1]) || (!given.mean.empty() && std::isfinite(given.mean[r])),
                 "it gives neither a median nor a mean");
         require(!(row[0] > row[1] || row[1] > row[2]),
                 "its quantiles are out of order: {:.6g}, {:.6g}, {:.6g}", row[0], row[1], row[2]);
-        require(said.variance.empty() || said.variance[r] >= 0, "a variance is negative or NaN");
-        const Numbers alone = Said(*model.predict(rows.slice(r, 1))).of_row(0);
+        require(given.variance.empty() || given.variance[r] >= 0, "a variance is negative or NaN");
+        const Numbers alone = Summaries(*model.predict(rows.slice(r, 1))).of_row(0);
         for (std::size_t i = 0; i < row.size(); ++i) {
             require(identical(row[i], alone.at(i)) ||
                         std::abs(row[i] - alone[i]) <= 1e-4 * (1 + std::abs(row[i])),
@@ -113,11 +113,11 @@ void check_each_row(const Model& model, const Rows& rows) {
 }
 
 void check_cdf_and_density(const Predictive& predictive) {
-    const Said said(predictive);
+    const Summaries given(predictive);
     const bool discrete = predictive.discrete();
-    Numbers above(said.rows), below(said.rows), log_density(said.rows);
+    Numbers above(given.rows), below(given.rows), log_density(given.rows);
     for (std::size_t q = 0; q < asked_levels.size(); ++q) {
-        const Numbers& y = said.quantiles[q];
+        const Numbers& y = given.quantiles[q];
         const auto shifted = [&](double by) {
             Numbers points = y;
             for (double& point : points) {
@@ -131,7 +131,7 @@ void check_cdf_and_density(const Predictive& predictive) {
         }
         predictive.cdf(shifted(-step), below);
         const bool has_density = predictive.log_density(y, log_density);
-        for (std::size_t r = 0; r < said.rows; ++r) {
+        for (std::size_t r = 0; r < given.rows; ++r) {
             require(below[r] - 1e-6 <= asked_levels[q] && asked_levels[q] <= above[r] + 1e-6,
                     "a quantile at {} is {:.6g}, where the CDF is {:.6g}", asked_levels[q], y[r],
                     above[r]);
@@ -152,28 +152,28 @@ void check_model_draws(const Model& model, const Rows& rows) {
     model.draw(rows, 1, true, view(draws, rows.size(), count));
     model.draw(rows, 1, true, view(again, rows.size(), count));
     require(draws == again, "two calls to draw() with one seed differ, or give NaN");
-    const Said said(*model.predict(rows));
+    const Summaries given(*model.predict(rows));
     double outside = 0;
     for (std::size_t i = 0; i < draws.size(); ++i) {
         const std::size_t r = i / count;
-        outside += draws[i] < said.quantiles[0][r] || draws[i] > said.quantiles[2][r] ? 1 : 0;
+        outside += draws[i] < given.quantiles[0][r] || draws[i] > given.quantiles[2][r] ? 1 : 0;
     }
     const double share = outside / static_cast<double>(draws.size());
     require(share > 0.005 && share < 0.12, "{:.1f}% of its draws lie outside its 95% intervals",
             100 * share);
 }
 
-void check_predictions(const Subject& subject) {
-    const ModelSpecimen specimen(subject);
-    const Model& model = *specimen.plugin;
-    const Rows rows = survey().held_out.rows();
+void check_predictions(const PluginUnderTest& tested) {
+    const ModelInstance instance(tested);
+    const Model& model = *instance.plugin;
+    const Rows rows = sample_data().held_out.rows();
     check_each_row(model, rows);
     check_cdf_and_density(*model.predict(rows));
     if (model.traits().draws) {
         check_model_draws(model, rows);
     }
     try {
-        check_each_row(model, survey().new_site.rows());
+        check_each_row(model, sample_data().new_site.rows());
     } catch (const InputError&) {  // A model may refuse a site that it has not seen.
     } catch (const FitError&) {
     }
@@ -182,12 +182,10 @@ void check_predictions(const Subject& subject) {
 }  // namespace
 
 std::vector<Check> model_checks() {
-    const MakeSpecimen make = make_specimen<ModelSpecimen>;
-    return {{"predictions", "quantiles, CDF, density and draws agree, whatever the tile",
-             check_predictions},
-            determinism_check(make),
-            thread_safety_check(make),
-            save_and_load_check(make)};
+    return with_common_checks(
+        {{"predictions", "quantiles, CDF, density and draws agree, whatever the tile",
+          check_predictions}},
+        make_instance<ModelInstance>, /*state=*/true);
 }
 
 }  // namespace bnf::conformance

@@ -52,6 +52,8 @@ TEST_CASE("YAML that would be misread is refused by line") {
     check_yaml_refused(",", ":1", "stray text");
     check_yaml_refused("a: 1\na: 2\n", ":2", "twice");
     check_yaml_refused("a: \"open\nb: 2\n", "", "quotes");
+    check_yaml_refused("a: {b: 1\nc: {d: 2}\n[e]: 3\n", "", "brackets");
+    check_yaml_refused("a: 1\n[b]: 2\n", ":2", "plain name");
     check_yaml_refused("a: !include b.yaml\n", ":1", "!include");
 }
 

@@ -10,9 +10,9 @@ namespace bnf::conformance {
 using Numbers = std::vector<double>;
 
 /// A plugin that is ready to answer.
-class Specimen {
+class Instance {
 public:
-    virtual ~Specimen() = default;
+    virtual ~Instance() = default;
 
     /// All that its const calls give for one of several sets of inputs.
     virtual Numbers answers(std::size_t inputs) const = 0;
@@ -20,17 +20,18 @@ public:
     virtual void save(Writer& /*out*/) const {}
 };
 
-/// Makes a specimen from `stored` state, or from training data if that is null.
-using MakeSpecimen = std::function<std::unique_ptr<Specimen>(const Subject&, Reader* stored)>;
+/// Makes an instance from `stored` state, or from training data if that is null.
+using MakeInstance =
+    std::function<std::unique_ptr<Instance>(const PluginUnderTest&, Reader* stored)>;
 
 template <class Kind>
-std::unique_ptr<Specimen> make_specimen(const Subject& subject, Reader* stored) {
-    return std::make_unique<Kind>(subject, stored);
+std::unique_ptr<Instance> make_instance(const PluginUnderTest& tested, Reader* stored) {
+    return std::make_unique<Kind>(tested, stored);
 }
 
-Check determinism_check(const MakeSpecimen& make);
-Check thread_safety_check(const MakeSpecimen& make);
-Check save_and_load_check(const MakeSpecimen& make);
+/// A kind's own checks, then those of determinism, of threads and, if it has `state`, of saving.
+std::vector<Check> with_common_checks(std::vector<Check> checks, const MakeInstance& make,
+                                      bool state);
 
 template <class Container>
 void append(Numbers& to, const Container& more) {

@@ -6,14 +6,14 @@
 namespace bnf::conformance {
 
 /// Daily positive counts at a few sites, with a numeric and a categorical exogenous column.
-struct Survey {
-    Survey();
-    Survey(const Survey&) = delete;
-    Survey& operator=(const Survey&) = delete;
+struct SampleData {
+    SampleData();
+    SampleData(const SampleData&) = delete;
+    SampleData& operator=(const SampleData&) = delete;
 
     /// One of several different tiles of rows at the training sites, without targets: from gaps
     /// in the training period and from the days after it.
-    Frame questions(std::size_t which) const;
+    Frame test_rows(std::size_t which) const;
 
     Schema schema;
     Frame training;
@@ -21,6 +21,6 @@ struct Survey {
     Frame new_site;  ///< without targets
 };
 
-const Survey& survey();
+const SampleData& sample_data();
 
 }  // namespace bnf::conformance

@@ -1,11 +1,11 @@
-#include "authoring/conformance/survey.hpp"
+#include "authoring/conformance/sample_data.hpp"
 
 #include <bnf/random.hpp>
 
 namespace bnf::conformance {
 namespace {
 
-constexpr int survey_sites = 8;
+constexpr int sample_sites = 8;
 constexpr int training_days = 42;
 constexpr int later_days = 3;
 
@@ -20,7 +20,7 @@ double add_row(Frame& frame, int day, int site) {
     frame.clock.push_back(day);
     frame.space.insert(frame.space.end(), {latitude, longitude});
     frame.exogenous.insert(frame.exogenous.end(), {wind, static_cast<double>(site % 2)});
-    frame.site.push_back(site < survey_sites ? site : -1);
+    frame.site.push_back(site < sample_sites ? site : -1);
     frame.line.push_back(static_cast<std::int64_t>(frame.line.size()) + 2);
     const double week = std::sin(2 * std::numbers::pi * day / 7);
     return std::round(
@@ -29,7 +29,7 @@ double add_row(Frame& frame, int day, int site) {
 
 }  // namespace
 
-Survey::Survey()
+SampleData::SampleData()
     : schema{.target = "count",
              .space = {"latitude", "longitude"},
              .latitude = 0,
@@ -37,12 +37,12 @@ Survey::Survey()
              .exogenous = {{"wind", {}}, {"setting", {"rural", "urban"}}},
              .step_seconds = 86400,
              .origin = 1577836800,  // 2020-01-01
-             .sites = survey_sites},
+             .sites = sample_sites},
       training{.schema = &schema},
       held_out{.schema = &schema},
       new_site{.schema = &schema} {
     for (int day = 0; day < training_days + later_days; ++day) {
-        for (int site = 0; site < survey_sites; ++site) {
+        for (int site = 0; site < sample_sites; ++site) {
             if (day >= training_days || (site == 2 && day >= training_days - 8)) {
                 add_row(held_out, day, site);
             } else {
@@ -50,12 +50,12 @@ Survey::Survey()
             }
         }
         if (day % 11 == 0) {
-            add_row(new_site, day, survey_sites);
+            add_row(new_site, day, sample_sites);
         }
     }
 }
 
-Frame Survey::questions(std::size_t which) const {
+Frame SampleData::test_rows(std::size_t which) const {
     std::vector<std::size_t> rows;
     for (std::size_t r = which % 4; r < held_out.time.size(); r += 1 + which % 3) {
         rows.push_back(r);
@@ -63,8 +63,8 @@ Frame Survey::questions(std::size_t which) const {
     return select(held_out.rows(), rows);
 }
 
-const Survey& survey() {
-    static const Survey instance;
+const SampleData& sample_data() {
+    static const SampleData instance;
     return instance;
 }
 
