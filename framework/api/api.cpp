@@ -3,8 +3,11 @@
 #include "api/support.hpp"
 #include "dataset/split.hpp"
 #include "experiment/sections.hpp"
+#include "query/extrapolation.hpp"
 #include "query/points.hpp"
+#include "store/record.hpp"
 #include "study/fitting.hpp"
+#include "study/update.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
 #include "support/yaml.hpp"
@@ -14,7 +17,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bnf::api {
 namespace {
@@ -73,7 +75,7 @@ Table& Table::add_text(const std::string& name, const std::vector<std::string>& 
 }
 
 struct Model::State {
-    std::unique_ptr<Registry> registry;  // the model's host, so it must outlive it
+    std::shared_ptr<Registry> registry;  // the model's host, so it must outlive it
     FittedModel fitted;
 };
 
@@ -99,6 +101,7 @@ Model Model::load(const std::filesystem::path& file, const PluginPath& plugins) 
 }
 
 Predictions Model::predict(const Table& points, const Request& request) const {
+    const FittedModel& fitted = state_->fitted;
     const Query query{.quantiles = request.quantiles,
                       .thresholds = request.thresholds,
                       .log_density = request.log_density,
@@ -106,14 +109,15 @@ Predictions Model::predict(const Table& points, const Request& request) const {
                       .variance_split = request.variance_split,
                       .draws = request.draws,
                       .seed = request.seed,
-                      .quantiles_required = request.quantiles != Request().quantiles};
+                      .quantiles_required = request.quantiles != Request().quantiles,
+                      .extent = &fitted.extent};
     query.check();
-    const FittedModel& fitted = state_->fitted;
     PointReader reader(points.header(), points.rows(), "the points", fitted.settings["data"],
                        fitted.encoding);
     const ModelTraits traits = fitted.model->traits();
     const bool all_at_once = query.draws > 0 && traits.draws && !traits.streams_draws;
 
+    ExtrapolationCheck check(fitted, "the points", "row");
     Predictions predictions;
     while (const std::optional<Dataset> block = reader.next(reader.size())) {
         if (all_at_once && block->size() < reader.size()) {
@@ -121,8 +125,8 @@ Predictions Model::predict(const Table& points, const Request& request) const {
                 fmt::format("this model draws all points at once, and cannot take more than {}",
                             block->size()));
         }
-        std::vector<std::uint32_t> rows(block->size());
-        std::iota(rows.begin(), rows.end(), 0);
+        const std::vector<std::uint32_t> rows = every_row(*block);
+        check.see(fitted.encoding.frame(*block, rows).rows());
         append_answers(predictions, answer(fitted, *block, rows, query));
     }
     if (predictions.empty()) {
@@ -133,7 +137,23 @@ Predictions Model::predict(const Table& points, const Request& request) const {
         throw InputError(fmt::format("a log density needs observed values in a column '{}'",
                                      fitted.encoding.schema().target));
     }
+    check.warn();
+    if (!check.found_any()) {
+        predictions.erase("extrapolated");
+    }
     return predictions;
+}
+
+Model Model::update(const Table& rows, bool refit, UpdateSummary* summary) const {
+    // This model must stay as it is, so the update goes to a copy.
+    FittedModel fitted = deserialise(*state_->registry, serialise(state_->fitted));
+    PointReader reader(rows.header(), rows.rows(), "the new rows", fitted.settings["data"],
+                       fitted.encoding);
+    const UpdateOutcome outcome = update_model(fitted, *state_->registry, reader, {.refit = refit});
+    if (summary != nullptr) {
+        *summary = summary_of(outcome, refit);
+    }
+    return Model(std::make_shared<State>(State{state_->registry, std::move(fitted)}));
 }
 
 void Model::save(const std::filesystem::path& file) const {

@@ -55,10 +55,7 @@ std::size_t predict_at_points(const FittedModel& fitted, const fs::path& points,
             "NetCDF holds a grid or the known sites; with --at, give --out a name that ends in "
             ".csv");
     protect_inputs(options.out, {points});
-    PredictionFile file(options.out);
-    const std::size_t rows = predict_points(fitted, points, data_sets(options.common), query, file);
-    file.commit();
-    return rows;
+    return predict_points(fitted, points, data_sets(options.common), query, options.out);
 }
 
 maps::Statistic statistic_from(const std::string& word, const char* flag) {
@@ -185,6 +182,7 @@ std::size_t predict_without_points(const FittedModel& fitted, const PredictOptio
     // Here --set says how the tables of --with are to be read.
     const Value overrides = data_sets(options.common);
     check_without_points(options);
+    check_overrides(fitted, overrides);
     protect_inputs(options.out, {options.with.begin(), options.with.end()});
     protect_inputs(options.out, {options.grid.value_or(""), options.regions.value_or("")});
     Value data = fitted.settings["data"];

@@ -30,7 +30,7 @@ void show_scores(const std::vector<RunResult>& results, const fs::path& out, con
     for (const RunResult& result : results) {
         ours.insert({result.label.group, result.label.reference});
     }
-    std::vector<GroupSummary> groups = compare(read_results(out));
+    std::vector<GroupSummary> groups = compare_in_folder(read_results(out), out);
     const std::size_t others = std::erase_if(
         groups, [&](const GroupSummary& group) { return !ours.contains(group.label.group); });
     if (groups.empty()) {
@@ -78,6 +78,7 @@ void report_and_check(StudyPlan& plan, const std::vector<RunResult>& results, co
 void run(const ExperimentFile& experiment, const RunOptions& options, const Show& show) {
     const fs::path out = options.out.empty() ? "results" / experiment.path.stem() : options.out;
     const auto registry = registry_with(experiment.common.plugins);
+    log::forget_warnings();
     StudyPlan plan = plan_study(experiment, *registry);
     report::check_settings(plan, experiment.only.empty());
     if (options.dry_run) {
@@ -95,10 +96,7 @@ void run(const ExperimentFile& experiment, const RunOptions& options, const Show
 void fit(const ExperimentFile& experiment, const fs::path& out) {
     require(out != "-", "a model is not text, and is not written to standard output; name a file");
     const auto registry = registry_with(experiment.common.plugins);
-    const Experiment loaded = [&] {
-        const QuietOtherRanks quiet;
-        return load_one_variant(request_of(experiment), *registry);
-    }();
+    const Experiment loaded = load_for_fit(experiment, *registry, "fit");
     const Value& settings = loaded.variants.front().settings;
     protect_inputs(out, {experiment.path}, settings);
     static_cast<void>(AtomicFile(out));  // refuses a file that cannot be written

@@ -54,6 +54,35 @@ Value data_sets(const Common& common) {
     return given;
 }
 
+void refuse_unused_sets(const Common& common, std::string_view command,
+                        const std::vector<std::string>& unused) {
+    for (const std::string& assignment : common.sets) {
+        const Axis set = parse_set(assignment);
+        const std::string key = join_key(set.path);
+        const auto covers = [&](const std::string& start) { return key.starts_with(start); };
+        // Emptying a key, or changing a type, can be what lets the experiment load at all.
+        if (std::ranges::any_of(unused, covers) && !set.values.is_null() && key != "model.type") {
+            set.values.refuse(
+                fmt::format("{} has no effect on `bnf {}`; leave it out", key, command));
+        }
+    }
+}
+
+Experiment load_for_fit(const ExperimentFile& experiment, Registry& registry,
+                        std::string_view command) {
+    const QuietOtherRanks quiet;
+    Experiment loaded = load_one_variant(request_of(experiment), registry);
+    std::vector<std::string> unused{"report.", "variogram."};
+    if (!loaded.variants.front().settings["data"]["path"].is_null()) {
+        unused.emplace_back("split");
+    }
+    if (experiment.only.empty()) {
+        unused.emplace_back("repeats");
+    }
+    refuse_unused_sets(experiment.common, command, unused);
+    return loaded;
+}
+
 void require(bool condition, const std::string& problem) {
     if (!condition) {
         throw InputError(problem);

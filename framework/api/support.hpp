@@ -5,6 +5,10 @@
 
 #include <bnf/commands.hpp>
 
+namespace bnf {
+struct UpdateOutcome;
+}
+
 namespace bnf::api {
 
 std::unique_ptr<Registry> registry_with(const PluginPath& folders);
@@ -16,6 +20,17 @@ std::filesystem::path located(const std::filesystem::path& name, const Common& c
 
 /// The keys that `sets` give under `data.`, as a map, for a call that reads no experiment.
 Value data_sets(const Common& common);
+
+/// Throws an InputError for a `--set` of a key that starts with one of `unused`, as `command` does
+/// not read it.
+void refuse_unused_sets(const Common& common, std::string_view command,
+                        const std::vector<std::string>& unused);
+
+/// The one variant of an experiment that a command fits to all the rows.
+Experiment load_for_fit(const ExperimentFile& experiment, Registry& registry,
+                        std::string_view command);
+
+UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted);
 
 /// Throws an InputError with this message unless the condition holds.
 void require(bool condition, const std::string& problem);

@@ -77,6 +77,9 @@ void variogram(const ExperimentFile& experiment, const fs::path& out, const fs::
     const auto registry = registry_with(experiment.common.plugins);
     const Experiment loaded = load_one_variant(request_of(experiment), *registry);
     const Value& settings = loaded.variants.front().settings;
+    refuse_unused_sets(experiment.common, "variogram",
+                       {"model.", "report.title", "report.times", "report.sites", "report.variants",
+                        "report.points"});
     protect_inputs(out, {experiment.path, model}, settings);
     std::optional<FittedModel> fitted;
     if (!model.empty()) {

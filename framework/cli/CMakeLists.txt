@@ -7,6 +7,7 @@ add_executable(bnf
     plugins_command.cpp
     predict_command.cpp
     run_command.cpp
+    update_command.cpp
     variogram_command.cpp)
 target_link_libraries(bnf PRIVATE bnf_api_objects Boost::program_options)
 set_target_properties(bnf PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/bin")

@@ -67,6 +67,7 @@ Command run_command();
 Command init_command();
 Command fit_command();
 Command predict_command();
+Command update_command();
 Command variogram_command();
 Command plugins_command();
 

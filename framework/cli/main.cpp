@@ -15,8 +15,8 @@
 namespace bnf::cli {
 
 std::vector<Command> commands() {
-    return {init_command(),    run_command(),       fit_command(),
-            predict_command(), variogram_command(), plugins_command()};
+    return {init_command(),   run_command(),       fit_command(),    predict_command(),
+            update_command(), variogram_command(), plugins_command()};
 }
 
 namespace {

@@ -3,7 +3,7 @@ find_package(netCDF REQUIRED)
 bnf_stage(dataset
     SOURCES
         content.cpp dataset.cpp encoding.cpp guess.cpp learned.cpp loading.cpp point_reader.cpp
-        settings.cpp sites.cpp split.cpp profile.cpp
+        rolling.cpp settings.cpp sites.cpp split.cpp profile.cpp
     USES io)
 
 bnf_test(dataset

@@ -17,6 +17,7 @@ namespace table {
 class Content;
 struct Learned;
 class PointStream;
+struct Table;
 }  // namespace table
 
 /// The keys of `data:`.
@@ -126,6 +127,9 @@ public:
 
     /// The number of rows in all.
     std::size_t size() const;
+
+    /// The header and the source, as in every block.
+    const table::Table& columns() const;
 
     /// Up to `rows` more rows; nothing at the end.
     std::optional<Dataset> next(std::size_t rows);

@@ -146,6 +146,7 @@ public:
         Table first = reader_->next(block_cells / width_ + 1);
         sites_ = settings_.sites.empty() ? std::move(sites_) : read_sites(settings_, first);
         Table block = with_sites(std::move(first), sites_, settings_);
+        columns_ = block.slice(0, 0);
         const Roles roles(block, settings_);
         if (block.size() == 0) {
             throw InputError(fmt::format("{} has a header but no rows", header.source));
@@ -161,6 +162,7 @@ public:
     }
 
     std::size_t size() const { return size_; }
+    const Table& columns() const { return columns_; }
 
     std::optional<Dataset> next(std::size_t rows) {
         // A row of a wide table becomes many, so a block may outgrow what was asked for.
@@ -189,6 +191,7 @@ private:
     std::unique_ptr<TableReader> reader_;
     std::size_t width_ = 1;
     std::size_t size_ = 0;
+    Table columns_;
     Format format_;
     std::unique_ptr<TableReader> surplus_;
 };
@@ -216,6 +219,10 @@ PointReader::PointReader(const std::vector<std::string>& header,
 
 std::size_t PointReader::size() const {
     return stream_->size();
+}
+
+const table::Table& PointReader::columns() const {
+    return stream_->columns();
 }
 
 std::optional<Dataset> PointReader::next(std::size_t rows) {

@@ -1,6 +1,7 @@
 #include "dataset/split.hpp"
 
 #include "dataset/loading.hpp"
+#include "dataset/rolling.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
@@ -209,6 +210,9 @@ std::set<int> selected_folds(const Marks& marks, const std::vector<std::uint32_t
 
 std::vector<Option> split_options(const std::string& type) {
     std::vector<Option> options{{.name = "type", .type = Type::text, .fallback = "auto"}};
+    if (type == "rolling") {
+        std::ranges::move(rolling_options(), std::back_inserter(options));
+    }
     if (type == "column") {
         options.push_back(
             {"column", Type::text, "fold", "the column that says which fold tests each row"});
@@ -240,7 +244,7 @@ Value resolve_split(const Value& split) {
     Value given = split.is_scalar() ? Value::map({{"type", split}}) : split;
     given.set_origin(split.origin());
     const std::vector<std::string> types{"auto",   "column", "paper", "sites",
-                                         "future", "random", "files"};
+                                         "future", "random", "files", "rolling"};
     if (given.find("type") == nullptr &&
         (given.find("column") != nullptr || given.find("test") != nullptr)) {
         given.set("type", given.find("column") != nullptr ? "column" : "files");
@@ -286,6 +290,9 @@ std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::ui
     if (resolved["type"].is("auto")) {
         resolved.set("type", choose_split(content, rows)).erase("seed");
         resolved = resolve_split(resolved);
+    }
+    if (resolved["type"].is("rolling")) {
+        return rolling_folds(dataset, resolved);
     }
     const Marks marks = marks_of(content, rows, resolved, seed);
     const bool forecasts = resolved["type"].is("future");

@@ -14,8 +14,20 @@ Value resolve_split(const Value& split);
 struct Fold {
     int number = 0;
     /// Indices into the Dataset, ascending. Every one has a target.
-    std::vector<std::uint32_t> training;
-    std::vector<std::uint32_t> test;
+    std::vector<std::uint32_t> training{};
+    /// In a rolling split they go origin by origin, so a row may come more than once.
+    std::vector<std::uint32_t> test{};
+
+    /// The rest is for a rolling split alone.
+    struct Origin {
+        double instant = 0;
+        /// The rows up to it that came after the origin before, or after the training rows.
+        std::vector<std::uint32_t> arrived;
+        std::size_t tested = 0;  ///< how many of the test rows are its own
+    };
+    std::vector<Origin> origins{};
+    /// For each test row, the steps since its origin, rounded up.
+    std::vector<std::uint32_t> leads{};
 };
 
 /// Reads the data: `data.path`, or the two files of a `files` split as one Dataset.

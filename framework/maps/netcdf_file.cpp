@@ -30,6 +30,9 @@ std::string cf_name(const std::string& column) {
 }
 
 std::string long_name(const std::string& column, const std::string& target) {
+    if (column == "extrapolated") {
+        return "whether the point lies beyond all that the model has seen";
+    }
     if (column.starts_with('q')) {
         return fmt::format("{} quantile of {}", column.substr(1), target);
     }
@@ -42,7 +45,7 @@ std::string long_name(const std::string& column, const std::string& target) {
 }
 
 std::string units_of(const std::string& column, const std::string& units) {
-    if (column.starts_with("p_above_")) {
+    if (column.starts_with("p_above_") || column == "extrapolated") {
         return "1";
     }
     return column.ends_with("variance") && !units.empty() ? "(" + units + ")^2" : units;

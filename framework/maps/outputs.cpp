@@ -3,7 +3,9 @@
 #include "dataset/learned.hpp"
 #include "maps/netcdf_file.hpp"
 #include "query/answers.hpp"
+#include "query/extrapolation.hpp"
 #include "query/prediction_file.hpp"
+#include "support/interrupt.hpp"
 #include "support/log.hpp"
 #include "table/csv_writer.hpp"
 
@@ -84,6 +86,25 @@ private:
     std::vector<std::string> times_;
 };
 
+void check_points(ExtrapolationCheck& check, const Encoding& encoding, const Points& points,
+                  Inputs& inputs) {
+    for (std::size_t first = 0; first < points.size(); first += block_rows(1)) {
+        stop_if_interrupted();
+        Frame frame;
+        append_points(frame, encoding, points, first,
+                      std::min(block_rows(1), points.size() - first));
+        inputs.fill(frame);
+        check.see(frame.rows());
+    }
+}
+
+/// Whether any point of a mean or a total lies beyond what the model has seen.
+bool reaches_beyond(const FittedModel& fitted, const Aggregate& aggregate, Inputs& inputs) {
+    ExtrapolationCheck check(fitted);
+    check_points(check, fitted.encoding, aggregate.points, inputs);
+    return check.found_any();
+}
+
 /// Takes a block of answers, and the number of its first row.
 using TakeAnswers = FunctionRef<void(std::size_t, View<const double>)>;
 
@@ -100,6 +121,7 @@ void answer_points(const FittedModel& fitted, const Points& points, const Query&
                 query.draws, block, points.size()));
         }
     }
+    const std::size_t predicted = columns - (query.extent != nullptr ? 1 : 0);
     std::size_t unanswered = 0;
     for (std::size_t first = 0; first < points.size(); first += block) {
         Frame frame;
@@ -108,7 +130,7 @@ void answer_points(const FittedModel& fitted, const Points& points, const Query&
         inputs.fill(frame);
         const Answers answers = answer(*fitted.model, frame.rows(), query);
         for (std::size_t row = 0; row < answers.table().rows; ++row) {
-            unanswered += std::ranges::all_of(answers.table().row(row),
+            unanswered += std::ranges::all_of(answers.table().row(row).first(predicted),
                                               [](double x) { return std::isnan(x); });
         }
         take(first, answers.table());
@@ -138,8 +160,18 @@ void answer_aggregates(const FittedModel& fitted, const Request& request, const 
                     "means or totals is 250000 points; leave out the draws, or ask for less");
             }
         }
-        const std::vector<double> values = summarise_aggregates(
-            *fitted.model, fitted.encoding, inputs, batch, query, request.samples);
+        Query unmarked = query;
+        unmarked.extent = nullptr;
+        const std::vector<double> summaries = summarise_aggregates(
+            *fitted.model, fitted.encoding, inputs, batch, unmarked, request.samples);
+        std::vector<double> values;
+        for (std::size_t k = 0; k < batch.size(); ++k) {
+            const auto row = view(summaries, batch.size(), summaries.size() / batch.size()).row(k);
+            values.insert(values.end(), row.begin(), row.end());
+            if (query.extent != nullptr) {
+                values.push_back(reaches_beyond(fitted, batch[k], inputs) ? 1 : 0);
+            }
+        }
         take(first, view(values, batch.size(), values.size() / batch.size()));
         first += batch.size();
         log::status(fmt::format("summarised {} of {}", first, count));
@@ -225,12 +257,22 @@ std::size_t write_netcdf(const FittedModel& fitted, const Request& request, cons
 
 }  // namespace
 
-std::size_t write_request(const FittedModel& fitted, const Request& request, const Query& query,
+std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
                           Inputs& inputs, const std::filesystem::path& out) {
     check_point_count(request.points);
     if (request.aggregates()) {
         check_aggregation(*fitted.model, query);
     }
+    ExtrapolationCheck check(fitted);
+    check_points(check, fitted.encoding, request.points, inputs);
+    for (const Region& region : request.regions) {
+        Points points =
+            total_over(region, request.resolution, fitted.encoding.schema().geographic()).points;
+        points.instants = request.points.instants;
+        check_points(check, fitted.encoding, points, inputs);
+    }
+    check.warn();
+    query.extent = check.found_any() ? &fitted.extent : nullptr;
     if (out.extension() == ".nc") {
         return write_netcdf(fitted, request, query, inputs, out);
     }

@@ -23,8 +23,9 @@ struct Request {
     bool aggregates() const { return !regions.empty() || over_time; }
 };
 
-/// Writes NetCDF if the name ends in .nc, and returns the number of predictions.
-std::size_t write_request(const FittedModel& fitted, const Request& request, const Query& query,
+/// Writes NetCDF if the name ends in .nc, and returns the number of predictions. Any that
+/// lie beyond the model's extent are warned of, and marked in a last column.
+std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
                           Inputs& inputs, const std::filesystem::path& out);
 
 }  // namespace bnf::maps

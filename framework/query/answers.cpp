@@ -1,6 +1,7 @@
 #include "query/answers.hpp"
 
 #include "scores/scores.hpp"
+#include "store/extent.hpp"
 #include "support/interrupt.hpp"
 #include "support/parallel.hpp"
 
@@ -51,6 +52,9 @@ public:
         if (query.latent || query.variance_split) {
             require_answer(has_moments || !query.variance_split, "a variance");
             latent(query, std::move(variance));
+        }
+        if (query.tail) {
+            against(observed, [this](const Column& y) { return tail_probability(y); });
         }
     }
 
@@ -112,6 +116,20 @@ private:
             p = std::clamp(1 - p, 0.0, 1.0);
         }
         put(probability);
+    }
+
+    Column tail_probability(Column y) const {
+        Column up_to = blank();
+        Column below = blank();
+        require_answer(predictive_.cdf(y, up_to), "the probability of a value");
+        for (double& value : y) {  // so that a value with its own mass counts in both tails
+            value -= predictive_.discrete() ? 0.5 : 1e-9 * std::abs(value) + 1e-200;
+        }
+        predictive_.cdf(y, below);
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            y[r] = std::clamp(2 * std::min(up_to[r], 1 - below[r]), 0.0, 1.0);
+        }
+        return y;
     }
 
     void latent(const Query& query, Column total_variance) {
@@ -213,9 +231,13 @@ Answers answer(const Model& model, const Rows& rows, const Query& query,
         in_all += (Clock::now() - start).count();
     });
     answers.scoring_share = static_cast<double>(scoring) / static_cast<double>(in_all + 1);
+    const std::size_t end = out.columns - (query.extent != nullptr ? 1 : 0);
+    for (std::size_t r = 0; r < rows.size() && query.extent != nullptr; ++r) {
+        out(r, end) = query.extent->exceeded_by(rows, r) ? 1 : 0;
+    }
     if (query.draws > 0 && !order.empty()) {
         draw_jointly(model, unseen, order, query,
-                     out.slice_columns(out.columns - query.draws, query.draws));
+                     out.slice_columns(end - query.draws, query.draws));
     }
     return answers;
 }

@@ -1,13 +1,17 @@
 #include "query/points.hpp"
 
+#include "dataset/content.hpp"
+#include "query/extrapolation.hpp"
+#include "store/record.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 #include "table/csv_writer.hpp"
+#include "table/text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bnf {
 namespace {
@@ -17,12 +21,6 @@ std::size_t joint_row_limit(const Query& query) {
     constexpr std::size_t most_rows = 1'000'000;
     constexpr std::size_t most_cells = 32'000'000;
     return std::min(most_rows, most_cells / query.columns().size());
-}
-
-std::vector<std::uint32_t> every_row(const Dataset& dataset) {
-    std::vector<std::uint32_t> rows(dataset.size());
-    std::iota(rows.begin(), rows.end(), 0);
-    return rows;
 }
 
 /// Points that are predicted together. The reader hands them out in parts.
@@ -73,7 +71,8 @@ public:
 
     void report(const Query& query, std::size_t rows, const std::string& target) const {
         const std::vector<std::string> columns = query.columns();
-        for (std::size_t c = 0; c < std::min(missing_.size(), columns.size() - query.draws); ++c) {
+        const std::size_t unreported = query.draws + (query.extent != nullptr ? 1 : 0);
+        for (std::size_t c = 0; c < std::min(missing_.size(), columns.size() - unreported); ++c) {
             const bool needs_target = columns[c] == "log_density";
             if (needs_target && missing_[c] == rows) {
                 throw InputError(fmt::format(
@@ -92,12 +91,49 @@ private:
     std::vector<std::size_t> missing_;
 };
 
+/// The reader makes do without a column that it cannot find, which would hide a mistaken name.
+void check_named_columns(const FittedModel& fitted, const table::Table& cells,
+                         const Value& overrides) {
+    const auto has = [&](const Value& name) {
+        return name.is_scalar() && table::find_column(cells.header, name.text(), cells.source);
+    };
+    for (const std::string_view key : {"time", "space", "site", "target"}) {
+        const Value* given = overrides.find(key);
+        if (given == nullptr || given->is_null()) {
+            continue;
+        }
+        for (const Value& name : given->is_list() ? given->items() : std::vector{*given}) {
+            if (has(name)) {
+                continue;
+            }
+            const std::string problem =
+                fmt::format("{} has no column '{}'", cells.source, name.text());
+            const Value& own = fitted.settings["data"][key];
+            if ((key != "site" && key != "target") || !has(own)) {
+                given->refuse(fmt::format("{}, so this has no effect; {}", problem,
+                                          suggest(name.text(), cells.header)));
+            }
+            log::warn(fmt::format("{}; with this data.{}, its column '{}' is not used", problem,
+                                  key, own.text()));
+        }
+    }
+}
+
+bool any_point_beyond(const FittedModel& fitted, PointReader reader) {
+    ExtrapolationCheck check(fitted);
+    for (PointBlock block;
+         !check.found_any() && block.read(reader, fitted.encoding, block_rows(1), false);) {
+        check.see(block.frame.rows());
+    }
+    return check.found_any();
+}
+
 }  // namespace
 
 Answers answer(const FittedModel& fitted, const Dataset& dataset,
                std::span<const std::uint32_t> rows, const Query& query) {
     std::vector<double> observed;
-    if (query.log_density || query.crps) {
+    if (query.log_density || query.tail || query.crps) {
         observed.reserve(rows.size());
         for (const std::uint32_t row : rows) {
             observed.push_back(dataset.target(row));
@@ -106,20 +142,66 @@ Answers answer(const FittedModel& fitted, const Dataset& dataset,
     return answer(*fitted.model, fitted.encoding.frame(dataset, rows).rows(), query, observed);
 }
 
+std::vector<ScoredRow> scored_rows(const Answers& answers, const Dataset& dataset,
+                                   std::span<const std::uint32_t> rows) {
+    const View<const double> table = answers.table();
+    std::vector<ScoredRow> scored;
+    scored.reserve(rows.size());
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+        scored.push_back({.y = dataset.target(rows[r]),
+                          .mean = table(r, 0),
+                          .low = table(r, 2),
+                          .median = table(r, 3),
+                          .high = table(r, 4),
+                          .crps = table(r, 5)});
+    }
+    return scored;
+}
+
 void write_predictions(PredictionFile& out, const Dataset& dataset,
-                       std::span<const std::uint32_t> rows, View<const double> answers) {
+                       std::span<const std::uint32_t> rows, View<const double> answers,
+                       PredictionFile::Echo more) {
     const std::size_t columns = dataset.header().size();
     out.write_rows(answers, [&](std::string& line, std::size_t r) {
         for (std::size_t c = 0; c < columns; ++c) {
             append_csv_cell(line, dataset.cell(rows[r], c));
             line += ',';
         }
+        more(line, r);
     });
 }
 
-std::size_t predict_points(const FittedModel& fitted, const std::filesystem::path& points,
-                           const Value& overrides, const Query& query, PredictionFile& out) {
+void check_overrides(const FittedModel& fitted, const Value& overrides) {
+    const bool dated = fitted.encoding.schema().step_seconds > 0;
+    for (const std::string& key : overrides.keys()) {
+        const Value& value = overrides[key];
+        if (table::is_one_of(key, {"path", "frequency", "units", "support"})) {
+            value.refuse(
+                fmt::format("data.{} belongs to the fitted model, and has no effect here; leave it "
+                            "out, or give "
+                            "it to `bnf fit`",
+                            key));
+        }
+        if (!dated && table::is_one_of(key, {"timezone", "date_order", "first_year"})) {
+            value.refuse(fmt::format(
+                "data.{} has no effect, as this model's times are plain numbers; leave it out",
+                key));
+        }
+    }
+}
+
+PointReader open_points(const FittedModel& fitted, const std::filesystem::path& points,
+                        const Value& overrides) {
+    check_overrides(fitted, overrides);
     PointReader reader(points, fitted.settings["data"], fitted.encoding, overrides);
+    check_named_columns(fitted, reader.columns(), overrides);
+    return reader;
+}
+
+std::size_t predict_points(const FittedModel& fitted, const std::filesystem::path& points,
+                           const Value& overrides, Query query, const std::filesystem::path& file) {
+    std::optional<PredictionFile> out(file);
+    PointReader reader = open_points(fitted, points, overrides);
     const ModelTraits traits = fitted.model->traits();
     const bool all_at_once = query.draws > 0 && traits.draws && !traits.streams_draws;
     if (all_at_once && reader.size() > joint_row_limit(query)) {
@@ -130,16 +212,31 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
     }
 
     const std::size_t wanted = all_at_once ? reader.size() : block_rows(query.columns().size());
+    ExtrapolationCheck check(fitted, reader.columns().source, reader.columns().line_word);
     Gaps gaps;
     std::size_t done = 0;
     for (PointBlock block; block.read(reader, fitted.encoding, wanted, all_at_once);) {
+        // The header depends on all the points. A file can be begun again if a late one changes
+        // it, but for a pipe they must be looked at first.
+        check.see(block.frame.rows());
+        const bool looks_ahead =
+            done == 0 && block.observed.size() < reader.size() && !out->can_start_again();
+        if (query.extent == nullptr &&
+            (check.found_any() ||
+             (looks_ahead && any_point_beyond(fitted, open_points(fitted, points, overrides))))) {
+            query.extent = &fitted.extent;
+            if (done > 0) {
+                out.reset();
+                return predict_points(fitted, points, overrides, query, file);
+            }
+        }
         const Answers answers = answer(*fitted.model, block.frame.rows(), query, block.observed);
         if (done == 0) {
-            out.write_header(block.parts.front().header(), answers.columns);
+            out->write_header(block.parts.front().header(), answers.columns);
         }
         std::size_t first = 0;
         for (const Dataset& part : block.parts) {
-            write_predictions(out, part, every_row(part),
+            write_predictions(*out, part, every_row(part),
                               answers.table().slice_rows(first, part.size()));
             first += part.size();
         }
@@ -149,6 +246,8 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
     }
     log::status("");
     gaps.report(query, done, fitted.encoding.schema().target);
+    check.warn();
+    out->commit();
     return done;
 }
 

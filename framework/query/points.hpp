@@ -3,6 +3,7 @@
 
 #include "query/answers.hpp"
 #include "query/prediction_file.hpp"
+#include "scores/scores.hpp"
 #include "store/fitted_model.hpp"
 
 namespace bnf {
@@ -11,13 +12,26 @@ namespace bnf {
 Answers answer(const FittedModel& fitted, const Dataset& dataset,
                std::span<const std::uint32_t> rows, const Query& query);
 
-/// Writes those rows' own cells, each followed by its answers.
-void write_predictions(PredictionFile& out, const Dataset& dataset,
-                       std::span<const std::uint32_t> rows, View<const double> answers);
+/// From the answers to `Query{.crps = true}` at those rows.
+std::vector<ScoredRow> scored_rows(const Answers& answers, const Dataset& dataset,
+                                   std::span<const std::uint32_t> rows);
 
-/// Streams a file of points through a model, header and all, and returns the number of rows.
-/// `overrides` holds keys of `data:` that describe this file. The caller commits `out`.
+/// Writes those rows' own cells, each followed by what `more` adds, and by its answers.
+void write_predictions(
+    PredictionFile& out, const Dataset& dataset, std::span<const std::uint32_t> rows,
+    View<const double> answers, PredictionFile::Echo more = [](std::string&, std::size_t) {});
+
+/// Throws an InputError for a key of `data:` that could change nothing in how a file is read for
+/// this model.
+void check_overrides(const FittedModel& fitted, const Value& overrides);
+
+/// `overrides` holds keys of `data:` that describe this file. One without effect is refused.
+PointReader open_points(const FittedModel& fitted, const std::filesystem::path& points,
+                        const Value& overrides);
+
+/// Streams a file of points through a model, and returns the number of rows. If any lies beyond
+/// the model's extent, it warns, and adds the column that marks them.
 std::size_t predict_points(const FittedModel& fitted, const std::filesystem::path& points,
-                           const Value& overrides, const Query& query, PredictionFile& out);
+                           const Value& overrides, Query query, const std::filesystem::path& file);
 
 }  // namespace bnf

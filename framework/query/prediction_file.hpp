@@ -30,6 +30,9 @@ public:
     /// Whole lines, as they are.
     void write_text(std::string text) { write(packed(std::move(text))); }
 
+    /// Whether what has been written is still unseen, as it is not in a pipe.
+    bool can_start_again() const { return file_ && !file_->temporary().empty(); }
+
     void commit();
 
 private:

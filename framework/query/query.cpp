@@ -25,11 +25,17 @@ std::vector<std::string> Query::columns() const {
     if (variance_split) {
         names.insert(names.end(), {"model_variance", "noise_variance"});
     }
+    if (tail) {
+        names.emplace_back("tail_probability");
+    }
     if (crps) {
         names.emplace_back("crps");
     }
     for (std::size_t k = 1; k <= draws; ++k) {
         names.push_back(fmt::format("{}draw{}", draws_have_noise ? "" : "latent_", k));
+    }
+    if (extent != nullptr) {
+        names.emplace_back("extrapolated");
     }
     return names;
 }

@@ -121,7 +121,8 @@ void add_calibration(DatasetPage& page) {
     for (Entry* entry : entries) {
         std::optional<Json> curve;
         page.attempt("the full calibration curve of " + entry->name, [&] {
-            if (entry->fitted) {
+            // After a rolling split, the stored model has seen most of the test rows.
+            if (entry->fitted && entry->results.front().by_lead.empty()) {
                 curve =
                     model_calibration(*entry->fitted, entry->dataset,
                                       page.plan.fold(*entry->runs.front()).test, page.resolution);

@@ -1,3 +1,3 @@
-bnf_stage(scores SOURCES scores.cpp USES predictive)
+bnf_stage(scores SOURCES paired.cpp scores.cpp USES predictive LIBRARIES Boost::headers)
 
-bnf_test(scores SOURCES tests/scores_test.cpp LIBRARIES bnf_scores)
+bnf_test(scores SOURCES tests/paired_test.cpp tests/scores_test.cpp LIBRARIES bnf_scores)

@@ -33,19 +33,40 @@ double normal_mixture_crps(View<const double> means, View<const double> sds, std
 
 }  // namespace
 
-Scores score(std::span<const ScoredRow> rows) {
+std::array<double, 4> losses_of(const ScoredRow& row) {
     constexpr double alpha = 0.05;
+    const double error = (std::isnan(row.mean) ? row.median : row.mean) - row.y;
+    const double miss = std::max(row.low - row.y, 0.0) + std::max(row.y - row.high, 0.0);
+    return {error * error, std::abs(row.median - row.y), row.high - row.low + 2 / alpha * miss,
+            row.crps};
+}
+
+Scores pooled(const Scores& first, const Scores& second) {
+    if (first.n == 0 || second.n == 0) {
+        return first.n == 0 ? second : first;
+    }
+    const double share = static_cast<double>(first.n) / static_cast<double>(first.n + second.n);
+    const auto mean = [&](double a, double b) { return share * a + (1 - share) * b; };
+    return {first.n + second.n,
+            std::sqrt(mean(first.rmse * first.rmse, second.rmse * second.rmse)),
+            mean(first.mae, second.mae),
+            mean(first.mis, second.mis),
+            mean(first.crps, second.crps),
+            mean(first.coverage, second.coverage)};
+}
+
+Scores score(std::span<const ScoredRow> rows) {
     constexpr double absent = std::numeric_limits<double>::quiet_NaN();
     Scores sum{.n = rows.size()};
     for (const ScoredRow& row : rows) {
-        const double error = (std::isnan(row.mean) ? row.median : row.mean) - row.y;
-        const double miss = std::max(row.low - row.y, 0.0) + std::max(row.y - row.high, 0.0);
-        const double width = row.high - row.low;
-        sum.rmse += error * error;
-        sum.mae += std::abs(row.median - row.y);
-        sum.mis += width + 2 / alpha * miss;
-        sum.crps += row.crps;
-        sum.coverage += std::isnan(width) ? absent : miss == 0 ? 1 : 0;
+        const auto [squared, absolute, interval, ranked] = losses_of(row);
+        sum.rmse += squared;
+        sum.mae += absolute;
+        sum.mis += interval;
+        sum.crps += ranked;
+        sum.coverage += std::isnan(row.high - row.low)          ? absent
+                        : row.y >= row.low && row.y <= row.high ? 1
+                                                                : 0;
     }
     const auto n = static_cast<double>(rows.size());
     return {sum.n,        std::sqrt(sum.rmse / n), sum.mae / n, sum.mis / n,

@@ -3,6 +3,7 @@
 
 #include <bnf/predictive.hpp>
 
+#include <array>
 #include <vector>
 
 namespace bnf {
@@ -28,6 +29,12 @@ struct ScoredRow {
 };
 
 Scores score(std::span<const ScoredRow> rows);
+
+/// The squared error, the absolute error, the interval score and the CRPS.
+std::array<double, 4> losses_of(const ScoredRow& row);
+
+/// The scores of the rows of both, as if they had been scored together.
+Scores pooled(const Scores& first, const Scores& second);
 
 /// Each row's CRPS, the integral over x of (F(x) - [y <= x])^2; NaN if the model has no CDF.
 /// See Gneiting and Raftery (2007), JASA 102.

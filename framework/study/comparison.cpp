@@ -1,6 +1,7 @@
 #include "study/comparison.hpp"
 
 #include "study/mann_whitney.hpp"
+#include "support/files.hpp"
 
 #include <fmt/core.h>
 
@@ -9,6 +10,8 @@
 #include <map>
 #include <numeric>
 #include <set>
+
+#include <bnf/errors.hpp>
 
 namespace bnf {
 namespace {
@@ -98,6 +101,46 @@ void add_test(MetricSummary& summary, const Paired& paired, std::size_t comparis
     }
 }
 
+void add_pooled(GroupSummary& group, const GroupRuns& runs) {
+    group.naive_names = runs.front()->naive_names;
+    for (const RunResult* run : runs) {
+        // Folds may differ in the methods that apply to them.
+        const auto shared = std::ranges::mismatch(group.naive_names, run->naive_names).in1;
+        group.naive_names.erase(shared, group.naive_names.end());
+        group.pooled.add({run->scores, run->naive});
+        group.by_lead.resize(std::max(group.by_lead.size(), run->by_lead.size()));
+        for (std::size_t k = 0; k < run->by_lead.size(); ++k) {
+            group.by_lead[k].add(run->by_lead[k]);
+        }
+    }
+    RunResult all;
+    all.scores = group.pooled.model;
+    all.seconds = MetricSummary::unknown;
+    for (std::size_t m = 0; m < all_metrics.size(); ++m) {
+        group.metrics[m].pooled = all_metrics.at(m).of(all);
+    }
+}
+
+/// Empty if the run has none, as those of bnf 0.1.0 do not.
+std::vector<Losses> stored_errors(const RunResult& run, const std::filesystem::path& folder) {
+    try {
+        return unpack_losses(
+            read_file(run_folder(folder, run.label.name, run.fold) / "errors.bin", 1 << 20));
+    } catch (const InputError&) {
+        return {};
+    }
+}
+
+Verdict paired_verdict(const PairedTest& test, std::size_t comparisons) {
+    if (std::isnan(test.p)) {
+        return std::isnan(test.change) ? Verdict::untested : Verdict::too_few;
+    }
+    if (test.p * static_cast<double>(comparisons) >= significance) {
+        return Verdict::no_difference;
+    }
+    return test.change < 0 ? Verdict::better : Verdict::worse;
+}
+
 class Comparer {
 public:
     explicit Comparer(std::span<const RunResult> results) {
@@ -123,11 +166,55 @@ public:
                 }
             }
         }
+        for (std::size_t g = 0; g < groups_.size(); ++g) {
+            add_pooled(groups_[g], runs_of(g));
+        }
         return groups_;
+    }
+
+    /// Call it before compare().
+    void test_pairs(const std::filesystem::path& folder) {
+        for (const auto& [dataset, members] : datasets_) {
+            std::size_t comparisons = 0;
+            for (const std::size_t g : members) {
+                comparisons += test_pair(g, folder) ? 1 : 0;
+            }
+            for (const std::size_t g : members) {
+                for (MetricSummary& summary : groups_[g].metrics) {
+                    summary.paired_verdict = paired_verdict(summary.paired, comparisons);
+                }
+            }
+        }
     }
 
 private:
     const GroupRuns& runs_of(std::size_t group) { return runs_[groups_[group].label.group]; }
+
+    /// Whether the group shares any rows with its reference.
+    bool test_pair(std::size_t group, const std::filesystem::path& folder) {
+        std::vector<Losses> ours, theirs;
+        for (const RunResult* run : runs_of(group)) {
+            for (const RunResult* other : runs_[groups_[group].label.reference]) {
+                if (run->fold != other->fold || run->label.repeat != other->label.repeat ||
+                    run->tested != other->tested) {
+                    continue;
+                }
+                const std::vector<Losses> first = stored_errors(*run, folder);
+                const std::vector<Losses> second = stored_errors(*other, folder);
+                const auto together = [](const Losses& a, const Losses& b) {
+                    return a.instant == b.instant;
+                };
+                if (std::ranges::equal(first, second, together)) {
+                    ours.insert(ours.end(), first.begin(), first.end());
+                    theirs.insert(theirs.end(), second.begin(), second.end());
+                }
+            }
+        }
+        for (std::size_t m = 0; const PairedTest& test : paired_tests(ours, theirs)) {
+            groups_[group].metrics[m++].paired = test;
+        }
+        return !ours.empty();
+    }
 
     void against_references(const std::vector<std::size_t>& members, std::size_t m) {
         const Metric& metric = all_metrics[m];
@@ -194,6 +281,13 @@ std::vector<GroupSummary> compare(std::span<const RunResult> results) {
     return Comparer(results).compare();
 }
 
+std::vector<GroupSummary> compare_in_folder(std::span<const RunResult> results,
+                                            const std::filesystem::path& folder) {
+    Comparer comparer(results);
+    comparer.test_pairs(folder);
+    return comparer.compare();
+}
+
 std::string describe_tests(std::span<const GroupSummary> groups) {
     std::size_t tested = 0;
     std::size_t too_few = 0;
@@ -207,11 +301,12 @@ std::string describe_tests(std::span<const GroupSummary> groups) {
             most = std::max(most, rmse.pairs);
         }
     }
-    if (tested == 0) {
+    if (most < 2) {
         return {};
     }
     std::string text = fmt::format(
-        "Tests: two-sided Mann-Whitney U at the 5% level, with Bonferroni correction over the "
+        "The paper's test, on whole runs: two-sided Mann-Whitney U at the 5% level, with "
+        "Bonferroni correction over the "
         "comparisons on each data set. A sample is a variant's scores on the folds and seeds that "
         "it shares with its reference ({} here).",
         fewest == most ? std::to_string(most) : fmt::format("{} to {}", fewest, most));

@@ -2,6 +2,7 @@
 // change is more than chance.
 #pragma once
 
+#include "scores/paired.hpp"
 #include "study/results.hpp"
 
 #include <limits>
@@ -47,18 +48,34 @@ struct MetricSummary {
     /// Whether it has the data set's lowest mean, or is not significantly worse than the group
     /// that has. False for all when there are too few runs for any difference to be significant.
     bool among_best = false;
+
+    /// Over the rows of all the runs together. NaN for the time.
+    double pooled = unknown;
+    /// On the rows of all the pairs; see scores/paired.hpp. Its verdict is corrected as above.
+    PairedTest paired{};
+    Verdict paired_verdict = Verdict::untested;
 };
 
 struct GroupSummary {
     Label label;  ///< of its first run
     std::size_t runs = 0;
     std::vector<MetricSummary> metrics;  ///< in the order of metrics()
+
+    /// Over the rows of all the runs together.
+    ScoresBesideNaive pooled{};
+    std::vector<ScoresBesideNaive> by_lead{};
+    std::vector<std::string> naive_names{};
 };
 
 /// Summarises the finished runs, group by group in the order given.
 std::vector<GroupSummary> compare(std::span<const RunResult> results);
 
-/// What the tests' samples are, and whether there are too few. Empty if nothing was tested.
+/// The same with the paired tests, for which it reads the errors of the runs in a study's folder.
+std::vector<GroupSummary> compare_in_folder(std::span<const RunResult> results,
+                                            const std::filesystem::path& folder);
+
+/// What the tests' samples are, and whether there are too few. Empty if no variant has two
+/// runs to test.
 std::string describe_tests(std::span<const GroupSummary> groups);
 
 }  // namespace bnf

@@ -34,6 +34,57 @@ double loaded_number(const Value& value) {
                              : value.number();
 }
 
+Value stored_scores(std::span<const Scores> all) {
+    Value list = Value::list();
+    for (const auto& [n, rmse, mae, mis, crps, coverage] : all) {
+        list.items().push_back(
+            Value::list({n, stored_number(rmse), stored_number(mae), stored_number(mis),
+                         stored_number(crps), stored_number(coverage)}));
+    }
+    return list;
+}
+
+std::vector<Scores> loaded_scores(const Value& list, std::size_t count) {
+    std::vector<Scores> all;
+    for (const Value& entry : list.items()) {
+        if (const std::vector<Value>& of = entry.items(); of.size() == 6) {
+            all.push_back({of[0].count(), loaded_number(of[1]), loaded_number(of[2]),
+                           loaded_number(of[3]), loaded_number(of[4]), loaded_number(of[5])});
+        }
+    }
+    if (all.size() != count) {
+        throw InputError("the record of this run is damaged");
+    }
+    return all;
+}
+
+void store_details(Value& record, const RunResult& result) {
+    Value leads = Value::list();
+    for (const ScoresBesideNaive& lead : result.by_lead) {
+        std::vector<Scores> all = lead.naive;
+        all.push_back(lead.model);
+        leads.items().push_back(stored_scores(all));
+    }
+    record.set("naive_methods",
+               Value::list({result.naive_names.begin(), result.naive_names.end()}));
+    record.set("naive", stored_scores(result.naive)).set("by_lead", leads);
+    record.set("warnings", Value::list({result.warnings.begin(), result.warnings.end()}));
+}
+
+void load_details(const Value& record, RunResult& result) {
+    for (const Value& name : record["naive_methods"].items()) {
+        result.naive_names.push_back(name.text());
+    }
+    result.naive = loaded_scores(record["naive"], result.naive_names.size());
+    for (const Value& lead : record["by_lead"].items()) {
+        const std::vector<Scores> all = loaded_scores(lead, result.naive.size() + 1);
+        result.by_lead.push_back({all.back(), {all.begin(), all.end() - 1}});
+    }
+    for (const Value& warning : record["warnings"].items()) {
+        result.warnings.push_back(warning.text());
+    }
+}
+
 std::vector<fs::path> folders_in(const fs::path& folder) {
     std::vector<fs::path> found;
     std::error_code gone;
@@ -46,6 +97,15 @@ std::vector<fs::path> folders_in(const fs::path& folder) {
 }
 
 }  // namespace
+
+void ScoresBesideNaive::add(const ScoresBesideNaive& more) {
+    // A method is kept only if it was scored on all the rows.
+    naive.resize(model.n == 0 ? more.naive.size() : std::min(naive.size(), more.naive.size()));
+    for (std::size_t k = 0; k < naive.size(); ++k) {
+        naive[k] = pooled(naive[k], more.naive[k]);
+    }
+    model = pooled(model, more.model);
+}
 
 std::string folder_name(std::string_view variant) {
     const bool like_a_file = variant.ends_with(".csv") || variant.ends_with(".html") ||
@@ -90,6 +150,7 @@ std::string to_record(const RunResult& result) {
     if (!result.finished()) {
         return to_yaml(record.set("failure", result.failure).set("bad_input", result.bad_input));
     }
+    store_details(record, result);
     const Scores& scores = result.scores;
     return to_yaml(record.set("scores", Value::map({{"n", scores.n},
                                                     {"rmse", stored_number(scores.rmse)},
@@ -126,6 +187,9 @@ RunResult from_record(std::string_view text) {
     result.scores = {scores["n"].count(),           loaded_number(scores["rmse"]),
                      loaded_number(scores["mae"]),  loaded_number(scores["mis"]),
                      loaded_number(scores["crps"]), loaded_number(scores["coverage"])};
+    if (record.find("naive") != nullptr) {
+        load_details(record, result);
+    }
     result.seconds = scores["seconds"].number();
     result.cpu_seconds = scores["cpu_seconds"].number();
     return result;
@@ -133,7 +197,7 @@ RunResult from_record(std::string_view text) {
 
 std::optional<RunResult> read_result(const fs::path& folder) {
     try {
-        RunResult result = from_record(read_file(folder / "result.yaml", 1 << 20));
+        RunResult result = from_record(read_file(folder / "result.yaml", 4 << 20));
         for (const char* name : {"predictions.csv", "model.bnf", "resolved.yaml", "loss.csv"}) {
             std::error_code absent;
             if (result.finished() && (fs::file_size(folder / name, absent) == 0 || absent)) {

@@ -1,6 +1,7 @@
 // The folder that `bnf run` writes, and the record that it keeps of each run.
 //
 //     DIR/scores.csv                  a row for each finished run in the folder
+//     DIR/scores-by-lead.csv          present only for a rolling split
 //     DIR/failures.csv                variant,fold,cause; present only if a run failed
 //     DIR/comparison.{csv,md,tex}     see comparison.hpp
 //     DIR/report.html
@@ -11,6 +12,7 @@
 //                                     and variogram; and under `provenance`: bnf, plugins,
 //                                     data_hash, fold and choices
 //         loss.csv                    member,step,loss
+//         errors.bin                  losses by time and place, for the paired test
 //         result.yaml                 the RunResult; a failed run has this and resolved.yaml alone
 //     DIR/_superseded/                runs that were moved aside because their settings changed
 //     DIR/.work/                      the lock, and the finished members of unfinished fits
@@ -24,6 +26,15 @@
 
 namespace bnf {
 
+/// A model's scores on some rows, and those of the naive methods on the same rows.
+struct ScoresBesideNaive {
+    Scores model{};
+    std::vector<Scores> naive{};
+
+    /// Pools them with those of further rows.
+    void add(const ScoresBesideNaive& more);
+};
+
 struct RunResult {
     Label label;
     int fold = 0;
@@ -36,6 +47,11 @@ struct RunResult {
     std::string tested;
 
     Scores scores;
+    /// See naive_predictions(). These four are empty in the records of bnf 0.1.0.
+    std::vector<std::string> naive_names;
+    std::vector<Scores> naive;
+    std::vector<ScoresBesideNaive> by_lead;  ///< from lead 1, for a rolling split
+    std::vector<std::string> warnings;
     double seconds = 0;      ///< wall time of fitting and predicting
     double cpu_seconds = 0;  ///< the same in processor time, over all threads and ranks
     std::string failure;     ///< the cause; empty if the run finished

@@ -1,7 +1,11 @@
 #include "study/run.hpp"
 
+#include "dataset/content.hpp"
 #include "query/points.hpp"
+#include "scores/paired.hpp"
 #include "study/fitting.hpp"
+#include "study/naive.hpp"
+#include "study/update.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/yaml.hpp"
@@ -51,37 +55,119 @@ void check_predicted(const Run& run, std::span<const ScoredRow> rows) {
     }
 }
 
-/// Writes predictions.csv, and adds the time that the model took to `cost`.
-std::vector<ScoredRow> predict_test_rows(const FittedModel& fitted, const Dataset& dataset,
-                                         std::span<const std::uint32_t> test, const fs::path& file,
-                                         Cost& cost) {
-    const std::vector<std::string> written = Query{}.columns();
-    const Query query{.crps = true};
-    PredictionFile out(file);
-    out.write_header(dataset.header(), written);
-    std::vector<ScoredRow> scored;
-    scored.reserve(test.size());
-    while (!test.empty()) {
-        const auto block = test.first(std::min(test.size(), block_rows(written.size())));
-        test = test.subspan(block.size());
-        const Stopwatch watch;
-        const Answers answers = answer(fitted, dataset, block, query);
-        const Cost spent = watch.elapsed();
-        const double predicting = 1 - answers.scoring_share;
-        cost += {spent.seconds * predicting, spent.cpu_seconds * predicting};
-        const View<const double> table = answers.table();
-        write_predictions(out, dataset, block, table.slice_columns(0, written.size()));
-        for (std::size_t r = 0; r < block.size(); ++r) {
-            scored.push_back({.y = dataset.target(block[r]),
-                              .mean = table(r, 0),
-                              .low = table(r, 2),
-                              .median = table(r, 3),
-                              .high = table(r, 4),
-                              .crps = table(r, 5)});
+/// Predicts a fold's test rows, and writes predictions.csv.
+class FoldPredictions {
+public:
+    /// The time that the model takes is added to `cost`.
+    FoldPredictions(const Dataset& dataset, const Fold& fold, const fs::path& file, Cost& cost)
+        : dataset_(dataset), fold_(fold), out_(file), cost_(cost) {
+        std::vector<std::string> columns = Query{}.columns();
+        if (!fold.origins.empty()) {
+            columns.insert(columns.begin(), {"origin", "lead"});
+        }
+        out_.write_header(dataset.header(), columns);
+    }
+
+    /// The next `count` test rows. `origin` is empty unless the split is rolling.
+    void predict(const FittedModel& fitted, std::size_t count, const std::string& origin = {}) {
+        const std::size_t written = Query{}.columns().size();
+        for (const std::size_t end = scored_.size() + count; scored_.size() < end;) {
+            const std::size_t first = scored_.size();
+            const auto block =
+                std::span(fold_.test).subspan(first, std::min(end - first, block_rows(written)));
+            const Stopwatch watch;
+            const Answers answers = answer(fitted, dataset_, block, {.crps = true});
+            const Cost spent = watch.elapsed();
+            const double predicting = 1 - answers.scoring_share;
+            cost_ += {spent.seconds * predicting, spent.cpu_seconds * predicting};
+            write_predictions(
+                out_, dataset_, block, answers.table().slice_columns(0, written),
+                [&](std::string& line, std::size_t r) {
+                    line +=
+                        origin.empty() ? "" : fmt::format("{},{},", origin, fold_.leads[first + r]);
+                });
+            std::ranges::copy(scored_rows(answers, dataset_, block), std::back_inserter(scored_));
         }
     }
-    out.commit();
-    return scored;
+
+    /// Forecasts from each origin in turn. The model is left as it was at the last one.
+    void roll(FittedModel& fitted, Progress& progress) {
+        const bool conditions = can_condition(fitted);
+        std::vector<std::uint32_t> known = fold_.training;
+        for (const Fold::Origin& origin : fold_.origins) {
+            progress.show(static_cast<double>(scored_.size()) /
+                          static_cast<double>(fold_.test.size()));
+            if (conditions) {
+                const Stopwatch watch;
+                condition_on(fitted, dataset_, origin.arrived);
+                cost_ += watch.elapsed();
+                known.insert(known.end(), origin.arrived.begin(), origin.arrived.end());
+            } else if (!origin.arrived.empty()) {
+                log::warn(
+                    fmt::format("the model '{}' cannot take new rows without training, so its "
+                                "forecasts use none "
+                                "since its fit; set split.refit: 1 to fit it at every origin",
+                                fitted.settings["model"]["type"].text()));
+            }
+            predict(fitted, origin.tested, fitted.encoding.format_instant(origin.instant));
+        }
+        keep_record(fitted, dataset_, known);
+    }
+
+    std::vector<ScoredRow> finish() {
+        out_.commit();
+        return std::move(scored_);
+    }
+
+private:
+    const Dataset& dataset_;
+    const Fold& fold_;
+    PredictionFile out_;
+    Cost& cost_;
+    std::vector<ScoredRow> scored_;
+};
+
+std::vector<Scores> scores_by_lead(std::span<const ScoredRow> rows,
+                                   std::span<const std::uint32_t> leads) {
+    std::vector<std::vector<ScoredRow>> groups(leads.empty() ? 0 : std::ranges::max(leads));
+    for (std::size_t r = 0; r < leads.size(); ++r) {
+        groups[leads[r] - 1].push_back(rows[r]);
+    }
+    std::vector<Scores> scores(groups.size());
+    std::ranges::transform(groups, scores.begin(), [](const auto& group) { return score(group); });
+    return scores;
+}
+
+void add_run_scores(RunResult& result, std::vector<ScoredRow> rows, const Fold& fold,
+                    const std::vector<NaiveMethod>& methods) {
+    result.scores = score(rows);
+    for (const Scores& lead : scores_by_lead(rows, fold.leads)) {
+        result.by_lead.push_back({lead});
+    }
+    for (const auto& [name, values] : methods) {
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            rows[r] = {rows[r].y, values[r], NAN, values[r], NAN, NAN};
+        }
+        result.naive_names.push_back(name);
+        result.naive.push_back(score(rows));
+        for (std::size_t k = 0; const Scores& lead : scores_by_lead(rows, fold.leads)) {
+            result.by_lead[k++].naive.push_back(lead);
+        }
+    }
+}
+
+/// Without coordinates, sites are told apart by their numbers.
+std::string errors_of(const Dataset& dataset, const Fold& fold, std::span<const ScoredRow> scored) {
+    const table::Content& content = dataset.content();
+    std::vector<Losses> rows;
+    rows.reserve(scored.size());
+    for (const std::uint32_t row : fold.test) {
+        rows.push_back({dataset.instant(row),
+                        content.space.empty() ? content.sites().of_row[row] : content.space[0][row],
+                        content.space.size() > 1 ? content.space[1][row] : 0,
+                        losses_of(scored[rows.size()])});
+    }
+    return pack_losses(gather_losses(rows));
 }
 
 RunResult fit_and_score(StudyPlan& plan, const Run& run, const fs::path& files, Tasks& tasks,
@@ -89,25 +175,39 @@ RunResult fit_and_score(StudyPlan& plan, const Run& run, const fs::path& files, 
     const Dataset& dataset = plan.dataset(run);
     const Fold& fold = plan.fold(run);
 
+    const std::size_t earlier_warnings = log::warnings().size();
     const Stopwatch watch;
     LocalFitting fitting(run.identity.seed, &progress, &tasks);
-    const FittedModel fitted =
+    FittedModel fitted =
         fitting.fit(plan.registry(), run.variant->settings, dataset, fold.training);
     Cost cost = watch.elapsed();
     cost += tasks.borrowed();
 
-    const std::vector<ScoredRow> scored =
-        predict_test_rows(fitted, dataset, fold.test, files / "predictions.csv", cost);
+    const std::vector<NaiveMethod> naive =
+        naive_predictions(dataset, fold, fitted.encoding, run.variant->settings["split"]);
+    FoldPredictions predictions(dataset, fold, files / "predictions.csv", cost);
+    if (fold.origins.empty()) {
+        predictions.predict(fitted, fold.test.size());
+    } else {
+        predictions.roll(fitted, progress);
+    }
+    const std::vector<ScoredRow> scored = predictions.finish();
     check_predicted(run, scored);
 
     save_model(fitted, files / "model.bnf");
+    write_file(files / "errors.bin", errors_of(dataset, fold, scored));
     write_file(files / "loss.csv", fitting.losses());
     write_file(
         files / "resolved.yaml",
         resolved_yaml(plan, run, provenance_of(run, dataset, fitted.plugins, fitted.choices)));
 
     RunResult result = run.identity;
-    result.scores = score(scored);
+    add_run_scores(result, scored, fold, naive);
+    for (std::size_t k = 0; const std::string& warning : log::warnings()) {
+        if (k++ >= earlier_warnings && result.warnings.size() < 20) {
+            result.warnings.push_back(warning);
+        }
+    }
     result.seconds = cost.seconds;
     result.cpu_seconds = cost.cpu_seconds;
     return result;

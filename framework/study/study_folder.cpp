@@ -226,12 +226,18 @@ void StudyFolder::clear_place(const RunResult& run) const {
 void StudyFolder::summarise() const {
     const FolderLock held(path_ / ".work" / "lock", "summaries", true);
     const std::vector<RunResult> results = read_results(path_);
-    const std::vector<GroupSummary> groups = compare(results);
+    const std::vector<GroupSummary> groups = compare_in_folder(results, path_);
     write_file(path_ / "scores.csv", scores_csv(results));
     if (std::all_of(results.begin(), results.end(), std::mem_fn(&RunResult::finished))) {
         fs::remove(path_ / "failures.csv");
     } else {
         write_file(path_ / "failures.csv", failures_csv(results));
+    }
+    if (std::ranges::all_of(groups,
+                            [](const GroupSummary& group) { return group.by_lead.empty(); })) {
+        fs::remove(path_ / "scores-by-lead.csv");
+    } else {
+        write_file(path_ / "scores-by-lead.csv", leads_csv(groups));
     }
     write_file(path_ / "comparison.csv", comparison_csv(groups));
     write_file(path_ / "comparison.md", comparison_tables(groups, Markup::markdown));

@@ -68,18 +68,92 @@ std::string means_table(std::span<const GroupSummary> groups, Markup markup) {
     return paragraph(caption, markup) + "\n" + table.render(markup);
 }
 
+/// Each group, and then the naive methods on the rows of each data set's first group.
+std::string pooled_table(std::span<const GroupSummary> groups, Markup markup) {
+    TextTable table({"variant", "rows", "RMSE", "MAE", "MIS", "CRPS", "coverage"});
+    const auto add = [&](const std::string& name, const Scores& of) {
+        table.add({name, std::to_string(of.n), rounded(of.rmse), rounded(of.mae), rounded(of.mis),
+                   rounded(of.crps), rounded(of.coverage, 3)});
+    };
+    const GroupSummary* first = groups.data();
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+        add(groups[g].label.group, groups[g].pooled.model);
+        if (g + 1 == groups.size() || groups[g + 1].label.dataset != first->label.dataset) {
+            for (std::size_t k = 0; k < first->naive_names.size(); ++k) {
+                add("naive: " + first->naive_names[k], first->pooled.naive[k]);
+            }
+            first = groups.data() + g + 1;
+        }
+    }
+    return "\n" +
+           paragraph("Pooled: one score over the held-out rows of all the runs together.", markup) +
+           "\n" + table.render(markup);
+}
+
+std::string leads_table(const GroupSummary& group, Markup markup) {
+    constexpr std::size_t most_shown = 16;
+    std::vector<TextTable::Cell> header{"lead", "RMSE", "MAE", "coverage"};
+    std::string caption = fmt::format("{} by lead, beside the RMSE of", group.label.group);
+    for (std::size_t k = 0; k < group.naive_names.size(); ++k) {
+        header.emplace_back(k == 0 ? "last value" : "seasonal naive");
+        caption += (k == 0 ? " " : " and of ") + group.naive_names[k];
+    }
+    TextTable table(header);
+    const std::size_t stride = 1 + (group.by_lead.size() - 1) / most_shown;
+    for (std::size_t lead = 1; const auto& [model, naive] : group.by_lead) {
+        if (model.n > 0 && (lead == 1 || lead % stride == 0)) {
+            std::vector<TextTable::Cell> row{std::to_string(lead), rounded(model.rmse),
+                                             rounded(model.mae), rounded(model.coverage, 3)};
+            for (std::size_t k = 0; k < group.naive_names.size(); ++k) {
+                row.emplace_back(rounded(naive.at(k).rmse));
+            }
+            table.add(std::move(row));
+        }
+        ++lead;
+    }
+    return "\n" + paragraph(caption + ".", markup) + "\n" + table.render(markup);
+}
+
+std::string signed_percent(double change) {
+    return fmt::format("{:+.{}f}", change, std::abs(change) < 99.95 ? 1 : 0);
+}
+
+std::string star_if_significant(Verdict verdict) {
+    return verdict == Verdict::better || verdict == Verdict::worse ? "*" : "";
+}
+
+std::string paired_table(std::span<const GroupSummary> groups, Markup markup) {
+    TextTable table({"variant", "RMSE", "MAE", "MIS", "CRPS"});
+    for (const GroupSummary& group : groups) {
+        std::vector<TextTable::Cell> row{group.label.group};
+        for (const MetricSummary& summary : std::span(group.metrics).first(4)) {
+            const PairedTest& test = summary.paired;
+            row.emplace_back(
+                std::isnan(test.p)
+                    ? "-"
+                    : fmt::format("{}{} ({}, {})", star_if_significant(summary.paired_verdict),
+                                  signed_percent(test.change), signed_percent(test.low),
+                                  signed_percent(test.high)));
+        }
+        if (!std::isnan(group.metrics.front().paired.p)) {
+            table.add(std::move(row));
+        }
+    }
+    const std::string caption =
+        "Paired test on the same rows: the change in each pooled score from the reference, in "
+        "percent, with a 95% interval that allows for dependence in time and space. A star marks a "
+        "change that is significant.";
+    return table.has_rows() ? "\n" + paragraph(caption, markup) + "\n" + table.render(markup) : "";
+}
+
 std::string change_with_range(const MetricSummary& summary) {
     if (std::isnan(summary.change)) {
         return "-";
     }
-    const auto percent = [](double change) {
-        return fmt::format("{:+.{}f}", change, std::abs(change) < 99.95 ? 1 : 0);
-    };
-    const bool significant =
-        summary.verdict == Verdict::better || summary.verdict == Verdict::worse;
-    std::string text = (significant ? "*" : "") + percent(summary.change);
+    std::string text = star_if_significant(summary.verdict) + signed_percent(summary.change);
     if (summary.pairs > 1) {
-        text += fmt::format(" ({}, {})", percent(summary.change_min), percent(summary.change_max));
+        text += fmt::format(" ({}, {})", signed_percent(summary.change_min),
+                            signed_percent(summary.change_max));
     }
     return text;
 }
@@ -125,8 +199,9 @@ std::string changes_table(std::span<const GroupSummary> groups, Markup markup) {
         fmt::format("Change from {}, in percent{}.{}", one_reference ? reference : "the reference",
                     any_range ? ": mean (least, greatest) over the runs" : "",
                     any_test ? " A star marks a change that is significant." : "");
-    return "\n" + paragraph(caption, markup) + "\n" + table.render(markup) + "\n" +
-           paragraph(describe_tests(groups), markup);
+    const std::string tests = describe_tests(groups);
+    return "\n" + paragraph(caption, markup) + "\n" + table.render(markup) +
+           (tests.empty() ? "" : "\n" + paragraph(tests, markup));
 }
 
 }  // namespace
@@ -155,24 +230,54 @@ std::string failures_csv(std::span<const RunResult> results) {
     return text;
 }
 
+std::string leads_csv(std::span<const GroupSummary> groups) {
+    std::string text =
+        "variant,lead,n,rmse,mae,mis,crps,coverage,last_value_rmse,last_value_mae,"
+        "seasonal_naive_rmse,seasonal_naive_mae,dataset\n";
+    for (const GroupSummary& group : groups) {
+        for (std::size_t lead = 1; auto [of, naive] : group.by_lead) {
+            naive.resize(2, {.rmse = NAN, .mae = NAN});
+            if (of.n > 0) {
+                append_record(text, group.label.group, lead, of.n, of.rmse, of.mae, of.mis, of.crps,
+                              of.coverage, naive[0].rmse, naive[0].mae, naive[1].rmse, naive[1].mae,
+                              group.label.dataset);
+            }
+            ++lead;
+        }
+    }
+    return text;
+}
+
 std::string comparison_csv(std::span<const GroupSummary> groups) {
     std::string text =
         "group,dataset,metric,runs,mean,sd,reference,pairs,change,change_min,change_max,u,p,"
-        "p_adjusted,verdict,among_best\n";
+        "p_adjusted,verdict,among_best,pooled,paired_change,paired_low,paired_high,paired_p,paired_"
+        "verdict\n";
     for (const GroupSummary& group : groups) {
         for (std::size_t m = 0; m < metrics().size(); ++m) {
             const MetricSummary& of = group.metrics[m];
             append_record(text, group.label.group, group.label.dataset, metrics()[m].name,
                           group.runs, of.mean, of.sd, group.label.reference, of.pairs, of.change,
                           of.change_min, of.change_max, of.u, of.p, of.p_adjusted,
-                          in_words(of.verdict), of.among_best ? 1 : 0);
+                          in_words(of.verdict), of.among_best ? 1 : 0, of.pooled, of.paired.change,
+                          of.paired.low, of.paired.high, of.paired.p, in_words(of.paired_verdict));
         }
     }
     return text;
 }
 
 std::string comparison_tables(std::span<const GroupSummary> groups, Markup markup) {
-    return groups.empty() ? "" : means_table(groups, markup) + changes_table(groups, markup);
+    if (groups.empty()) {
+        return {};
+    }
+    std::string text = means_table(groups, markup) + pooled_table(groups, markup);
+    for (const GroupSummary& group : groups) {
+        // The CSV file has the other variants' too.
+        text += group.by_lead.size() > 1 && group.label.reference.empty()
+                    ? leads_table(group, markup)
+                    : "";
+    }
+    return text + changes_table(groups, markup) + paired_table(groups, markup);
 }
 
 }  // namespace bnf

@@ -12,10 +12,14 @@ std::string scores_csv(std::span<const RunResult> results);
 /// variant,fold,cause
 std::string failures_csv(std::span<const RunResult> results);
 
+/// A row for each group and lead, pooled over its runs, with the naive forecasts' errors.
+std::string leads_csv(std::span<const GroupSummary> groups);
+
 /// A row for each group and metric, with the fields of MetricSummary.
 std::string comparison_csv(std::span<const GroupSummary> groups);
 
-/// The means with their spread; then, if any group has a reference, the changes and their tests.
+/// The means with their spread, the pooled scores and those by lead; then, if any group has a
+/// reference, the changes and their tests.
 std::string comparison_tables(std::span<const GroupSummary> groups, Markup markup);
 
 }  // namespace bnf

@@ -16,6 +16,7 @@ struct Console {
     std::atomic<bool> quiet = false;
     std::function<void(std::string_view)> sink;
     std::set<std::string> warned;
+    std::vector<std::string> warnings;
     std::string status;
 
     void line(const std::string& text) const {
@@ -47,6 +48,7 @@ void redirect(std::function<void(std::string_view)> sink) {
     const std::scoped_lock lock(console().mutex);
     console().sink = std::move(sink);
     console().warned.clear();
+    console().warnings.clear();
 }
 
 void note(std::string_view message) {
@@ -59,8 +61,20 @@ void note(std::string_view message) {
 void warn(std::string_view message) {
     const std::scoped_lock lock(console().mutex);
     if (console().warned.emplace(message).second) {
+        console().warnings.emplace_back(message);
         console().line("warning: " + std::string(message));
     }
+}
+
+std::vector<std::string> warnings() {
+    const std::scoped_lock lock(console().mutex);
+    return console().warnings;
+}
+
+void forget_warnings() {
+    const std::scoped_lock lock(console().mutex);
+    console().warned.clear();
+    console().warnings.clear();
 }
 
 bool on_terminal() {

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace bnf::log {
 
@@ -17,6 +19,11 @@ void note(std::string_view message);
 
 /// A repeated warning is shown once.
 void warn(std::string_view message);
+
+/// The warnings so far, in order.
+std::vector<std::string> warnings();
+/// From now on, each may be shown again.
+void forget_warnings();
 
 bool on_terminal();
 

@@ -6,7 +6,10 @@ endif()
 bnf_add_plugin(probe_plugin NAME probe SOURCES probe.cpp)
 set_target_properties(probe_plugin PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/probe")
 
-bnf_test(command SOURCES predict_test.cpp resume_test.cpp run_test.cpp shipped_test.cpp)
+bnf_test(command
+    SOURCES
+        extrapolation_test.cpp predict_test.cpp resume_test.cpp rolling_test.cpp run_test.cpp
+        shipped_test.cpp update_test.cpp)
 add_dependencies(test_command bnf probe_plugin)
 if(TARGET bnf_mpi)
     add_dependencies(test_command bnf_mpi)

@@ -4,7 +4,8 @@
 //     journal          gains the line "<batch> <task> <rank> <threads>" as each task starts
 //     hold-<batch>-<task>   that task waits while this file exists, and writes its pid to `held`
 //
-// Member k predicts N(level + time + k + jitter * (what its tasks drew), 2^2).
+// Member k predicts N(level + time + k + jitter * (what its tasks drew), 2^2). With `record: kept`
+// it can be updated, and adds the sum of all the targets in its record.
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/model.hpp>
 #include <bnf/random.hpp>
@@ -46,7 +47,7 @@ private:
     double median_;
 };
 
-class Probe final : public Model {
+class Probe final : public Model, public Updatable {
 public:
     static Declaration declare() {
         const auto choice = [](const char* name, std::vector<std::string> words) {
@@ -64,6 +65,7 @@ public:
                  {"borrows", Type::text, "null"},
                  choice("fault", {"none", "fit", "task", "input", "nan"}),
                  choice("answers", {"all", "median"}),
+                 choice("record", {"none", "kept"}),
                  choice("draws", {"none", "whole", "streamed"})}};
     }
 
@@ -76,7 +78,31 @@ public:
 
     double work(const Rows& training) const override { return 1e9 * double(training.size()); }
 
-    void fit(const Rows& /*training*/, Fitting& fitting) override {
+    void* extension(std::string_view name) override {
+        return name == Updatable::id && options_["record"].is("kept")
+                   ? static_cast<Updatable*>(this)
+                   : nullptr;
+    }
+
+    void update(const Rows& rows) override {
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            if (rows.site[r] < 0 || std::size_t(rows.site[r]) >= rows.schema->sites ||
+                (r > 0 && std::pair(rows.time[r], rows.site[r]) <
+                              std::pair(rows.time[r - 1], rows.site[r - 1]))) {
+                throw FitError("the host did not number or sort the rows of an update");
+            }
+            const double key = 1000 * rows.time[r] + rows.site[r];
+            const auto at = std::size_t(std::find(keys_.begin(), keys_.end(), key) - keys_.begin());
+            keys_.resize(std::max(keys_.size(), at + 1), key);
+            targets_.resize(keys_.size());
+            targets_[at] = rows.target[r];
+        }
+    }
+
+    void fit(const Rows& training, Fitting& fitting) override {
+        if (options_["record"].is("kept")) {
+            update(training);
+        }
         fitting.require_memory(options_["bytes"].number(), "the probe");
         if (options_["fault"].is("input")) {
             throw InputError("the probe dislikes this data");
@@ -106,7 +132,8 @@ public:
         if (!rows.target.empty() || !std::is_sorted(rows.time.begin(), rows.time.end())) {
             throw FitError("the host showed targets, or did not sort a tile");
         }
-        const double level = options_["level"].number();
+        const double level =
+            std::accumulate(targets_.begin(), targets_.end(), options_["level"].number());
         if (options_["answers"].is("median") || options_["fault"].is("nan")) {
             return std::make_unique<MedianAlone>(
                 rows.size(), options_["fault"].is("nan") ? std::nan("") : level);
@@ -133,12 +160,12 @@ public:
     }
 
     void save(Writer& out) const override {
-        out.put(drawn_, std::string(options_["padding"].count(), ' '));
+        out.put(drawn_, std::string(options_["padding"].count(), ' '), keys_, targets_);
     }
 
     void load(Reader& in) override {
         std::string padding;
-        in.get(drawn_, padding);
+        in.get(drawn_, padding, keys_, targets_);
     }
 
 private:
@@ -170,6 +197,7 @@ private:
     Value options_;
     Host& host_;
     std::vector<double> drawn_;
+    std::vector<double> keys_, targets_;
 };
 
 }  // namespace

@@ -34,7 +34,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
     set_threads(1);
     log::redirect([](std::string_view) {});
     const std::string_view file(bytes, size);
-    const Envelope envelope{file.substr(0, 8), 1, ""};
+    const Envelope envelope{file.substr(0, 8), 2, ""};
     const std::string mended = size < head + tail
                                    ? std::string(file)
                                    : envelope.seal(file.substr(head, size - head - tail));

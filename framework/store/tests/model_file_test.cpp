@@ -105,9 +105,9 @@ TEST_CASE("a model file with any bytes changed is refused by name") {
 TEST_CASE("a newer or oversized model file is refused by name") {
     const SavedModel saved(small_trend);
     std::string newer = saved.bytes;
-    newer[8] = 2;
+    newer[8] = 3;
     check_contains(saved.refusal(newer),
-                   "m.bnf: it has format 2, but this bnf reads up to format 1");
+                   "m.bnf: it has format 3, but this bnf reads up to format 2");
 
     std::filesystem::resize_file(saved.path() / "m.bnf", std::uintmax_t{5} << 30);
     check_contains(testing::message_of<InputError>(
@@ -117,12 +117,14 @@ TEST_CASE("a newer or oversized model file is refused by name") {
 
 TEST_CASE("damage behind a sound checksum gives a model or a refusal, and never a crash") {
     const SavedModel saved(GENERATE(small_trend, small_field));
-    const Envelope envelope{std::string_view(saved.bytes).substr(0, 8), 1, "a model"};
+    const Envelope envelope{std::string_view(saved.bytes).substr(0, 8), 2, "a model"};
+    // The record comes last, and is read only by an update.
+    const std::size_t record_size = deserialise(testing::registry(), saved.bytes).record.size();
     Random random(3);
     std::size_t refused = 0;
     for (int trial = 0; trial < 400; ++trial) {
         std::string content(envelope.open(saved.bytes));
-        content[random.below(content.size())] = static_cast<char>(random.below(256));
+        content[random.below(content.size() - record_size)] = static_cast<char>(random.below(256));
         refused += saved.refusal(envelope.seal(content)).empty() ? 0 : 1;
     }
     CHECK(refused > 100);

@@ -49,4 +49,19 @@ public:
     virtual void load(Reader& in) = 0;
 };
 
+/// Offered by a fitted Model that conditions on a record of observations, and can extend it without
+/// training.
+class Updatable {
+public:
+    static constexpr std::string_view id = "bnf.updatable/1";
+
+    /// `rows` are sorted by time and site, have targets, and share the model's time origin. Their
+    /// schema may have more sites than the model was fitted to. The rows at one site and time
+    /// replace whatever the record held there. Not called while another thread predicts.
+    virtual void update(const Rows& rows) = 0;
+
+protected:
+    ~Updatable() = default;
+};
+
 }  // namespace bnf

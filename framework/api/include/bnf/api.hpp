@@ -51,6 +51,18 @@ using Predictions = std::map<std::string, std::vector<double>>;
 /// Folders of plugins besides the installed ones.
 using PluginPath = std::vector<std::filesystem::path>;
 
+/// What an update did.
+struct UpdateSummary {
+    /// Rows that were new, that replaced others, and that the model already had.
+    std::size_t added = 0, corrected = 0, unchanged = 0;
+    std::size_t new_sites = 0;
+    /// `n`, `rmse`, `mae`, `mis`, `crps` and `coverage` of the model as it was, on the new rows.
+    /// Empty if there were none.
+    std::map<std::string, double> scores{};
+    std::string refit_due{};  ///< why the model should be trained again; empty if it need not
+    std::string text{};       ///< all this in words
+};
+
 /// A fitted model. It never changes, so copies are cheap and any threads may use it at once.
 class Model {
 public:
@@ -63,6 +75,9 @@ public:
 
     /// `points` has the columns that the model was fitted with; the target is optional.
     Predictions predict(const Table& points, const Request& request = {}) const;
+
+    /// A model that also knows these rows, as `bnf update` makes it.
+    Model update(const Table& rows, bool refit = false, UpdateSummary* summary = nullptr) const;
 
     /// Replaces the file only once the new one is whole.
     void save(const std::filesystem::path& file) const;

@@ -80,6 +80,17 @@ struct PredictOptions {
 /// Streams predictions to `out`, and returns their number.
 std::size_t predict(const std::filesystem::path& model, const PredictOptions& options);
 
+struct UpdateOptions {
+    std::filesystem::path out;  ///< may be the model itself
+    bool refit = false;
+    std::filesystem::path training_data{};
+    Common common{};
+};
+
+/// Adds the rows of a file to a stored model.
+UpdateSummary update(const std::filesystem::path& model, const std::filesystem::path& rows,
+                     const UpdateOptions& options);
+
 /// Writes the variogram of the data, or that of a model's draws if one is named.
 void variogram(const ExperimentFile& experiment, const std::filesystem::path& out,
                const std::filesystem::path& model = {});
