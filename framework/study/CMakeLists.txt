@@ -1,8 +1,8 @@
 bnf_stage(study
     SOURCES
-        comparison.cpp fitting.cpp identity.cpp mann_whitney.cpp memory.cpp naive.cpp plan.cpp
-        progress.cpp ranks.cpp results.cpp run.cpp single_fit.cpp study.cpp study_folder.cpp
-        tables.cpp tasks.cpp text_table.cpp update.cpp work_queue.cpp
+        comparison.cpp file_transport.cpp fitting.cpp identity.cpp mann_whitney.cpp memory.cpp
+        naive.cpp plan.cpp progress.cpp ranks.cpp results.cpp run.cpp single_fit.cpp study.cpp
+        study_folder.cpp tables.cpp tasks.cpp text_table.cpp update.cpp work_queue.cpp
     USES experiment query
     LIBRARIES ${CMAKE_DL_LIBS})
 

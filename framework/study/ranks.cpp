@@ -1,5 +1,6 @@
 #include "study/ranks.hpp"
 
+#include "study/file_transport.hpp"
 #include "support/installation.hpp"
 #include "support/interrupt.hpp"
 
@@ -25,6 +26,9 @@ std::size_t launcher_number(const char* name, std::size_t otherwise) {
 }
 
 std::unique_ptr<Transport> open_transport() {
+    if (auto files = transport_for_later_command()) {
+        return files;
+    }
     const std::filesystem::path file = builtin_plugin_folder().parent_path() / "mpi.so";
     // Open MPI's own components look for its symbols globally.
     void* module = ::dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);

@@ -205,6 +205,21 @@ TEST_CASE("two ranks share a study's runs, and give the results of one process")
     CHECK(bench.read("out/failures.csv") == bench.read("whole/failures.csv"));
 }
 
+TEST_CASE("a script under mpirun may hold several commands") {
+    const Workbench bench;
+    if (!has_mpi(bench)) {
+        return;
+    }
+    bench.study("model: {members: 4}");
+    bench.ok(
+        "echo 'set -e; for n in 1 2 3; do bnf --threads 1 fit study.yaml --out $n.bnf; done' > "
+        "job.sh");
+    bench.ok("bnf fit study.yaml --out alone.bnf;" + two_ranks.substr(0, two_ranks.rfind("bnf ")) +
+             "sh job.sh");
+    CHECK(bench.read("2.bnf") == bench.read("alone.bnf"));
+    CHECK(bench.read("3.bnf") == bench.read("alone.bnf"));
+}
+
 TEST_CASE("two ranks share one ensemble, and it resumes after a rank is killed") {
     const Workbench bench;
     if (!has_mpi(bench)) {
