@@ -63,6 +63,7 @@ const PluginLibrary& Registry::add_library(const fs::path& file) {
         if (earlier->second.descriptor == library.descriptor) {
             return earlier->second;  // the same file, reached twice
         }
+        clashes_.emplace(name, file);
         throw InputError(fmt::format(
             "cannot load the plugin {}: the name '{}' is taken by {}; rename or remove one",
             file.string(), name, earlier->second.file.string()));
@@ -86,6 +87,12 @@ const PluginLibrary& Registry::find(Kind kind, const Value& name) const {
             fmt::format("unknown {} '{}'; {}. For a plugin of your own, give its folder "
                         "with --plugin-path",
                         name_of(kind), name.text(), suggest(name.text(), names(kind))));
+    }
+    if (const auto clash = clashes_.find(name.text()); clash != clashes_.end()) {
+        name.refuse(
+            fmt::format("'{}' could be {} or {}; give your plugin another name, or leave its "
+                        "folder out of --plugin-path and BNF_PLUGIN_PATH",
+                        name.text(), found->second.file.string(), clash->second.string()));
     }
     if (found->second.kind != kind) {
         name.refuse(fmt::format("'{}' is a plugin of kind {}, but one of kind {} goes here: {}",

@@ -52,6 +52,8 @@ private:
 
     Value presets_;
     std::map<std::string, PluginLibrary, std::less<>> plugins_;
+    /// By name, a second library that claims it.
+    std::map<std::string, std::filesystem::path> clashes_;
     std::vector<std::string> problems_;
     mutable std::mutex usage_mutex_;
     Usage usage_;

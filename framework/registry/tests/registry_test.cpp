@@ -55,6 +55,10 @@ TEST_CASE("a library that cannot be used is refused with its file and the cause"
         message_of<InputError>([&] { own.add_library(installation_prefix() / "lib/libbnf.so"); }),
         "it exports no bnf_plugin");
     CHECK(own.plugins().size() == registry().plugins().size());
+    // Neither of two libraries with one name is used in the other's place.
+    check_contains(message_of<InputError>([&] { own.resolve(Kind::likelihood, "normal"); }),
+                   "taken name.so");
+    CHECK(own.resolve(Kind::likelihood, "student_t")["type"].is("student_t"));
 }
 
 TEST_CASE("a descriptor is read to its own size, be it shorter or longer than ours") {
