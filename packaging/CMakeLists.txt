@@ -49,6 +49,7 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CPACK_PACKAGE_CONTACT "The bnf project")
     set(CPACK_PACKAGE_DESCRIPTION
         "Predicts a quantity at any place and time, with calibrated uncertainty,\nfrom a table of measurements.")
+    set(CPACK_INSTALL_CMAKE_PROJECTS "${bnf_BINARY_DIR};bnf;Unspecified;/") # all but "unpackaged"
     set(CPACK_STRIP_FILES ON)
     set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
     set(CPACK_DEBIAN_PACKAGE_SECTION science)

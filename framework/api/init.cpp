@@ -1,8 +1,11 @@
 #include "api/support.hpp"
+#include "dataset/dataset.hpp"
 #include "dataset/guess.hpp"
 #include "support/files.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 #include "support/yaml.hpp"
+#include "table/text.hpp"
 
 #include <fmt/core.h>
 
@@ -44,11 +47,11 @@ Value keys_given(const InitOptions& options) {
 /// An experiment's files are looked for beside it. One that is not near it gets its whole path.
 std::string seen_from(const fs::path& folder, const std::string& file) {
     std::error_code error;
-    if (!fs::is_regular_file(file, error)) {
+    if (!fs::is_regular_file(file, error) && files_matching("", file).empty()) {
         return file;
     }
     const fs::path whole =
-        fs::canonical(fs::absolute(file).parent_path()) / fs::path(file).filename();
+        fs::weakly_canonical(fs::absolute(file).parent_path()) / fs::path(file).filename();
     const std::string near = whole.lexically_relative(fs::weakly_canonical(folder)).string();
     return near.empty() || near.starts_with("../../") ? whole.string() : near;
 }
@@ -62,16 +65,23 @@ std::string experiment_text(const DataGuess& guess, const fs::path& folder) {
         "# Written by `bnf init`. A comment beside a key says why it was guessed: check "
         "those.\ndata:\n";
     for (const std::string& key : guess.data.keys()) {
-        const Value& given = guess.data[key];
-        const Value value = (key == "path" || key == "sites") && given.is_text()
-                                ? Value(seen_from(folder, given.text()))
-                                : given;
+        Value value = guess.data[key];
+        if (table::contains(file_keys(), key)) {
+            value = value.is_text() ? Value(seen_from(folder, value.text())) : value;
+            for (Value& file : value.items()) {
+                file = seen_from(folder, file.text());
+            }
+        }
         const auto reason = guess.reasons.find(key);
         text += commented(fmt::format("  {}: {}", key, to_yaml_line(value)),
                           reason == guess.reasons.end() ? "" : reason->second);
     }
     if (guess.data.find("space") == nullptr) {
         text += commented("  # space: [LATITUDE, LONGITUDE]", "none found");
+    }
+    if (!guess.pooled.empty()) {
+        text += commented("  # where: " + to_yaml_line(guess.where),
+                          "keep one of " + listed(guess.pooled) + "; the target pools them");
     }
     if (!guess.unused.empty() && guess.data.find("exogenous") == nullptr) {
         const auto end =
@@ -83,8 +93,9 @@ std::string experiment_text(const DataGuess& guess, const fs::path& folder) {
     text += '\n';
     text +=
         guess.fold_column.empty()
-            ? commented("# split: {type: future}",
-                        "or sites, paper, random; else one is chosen to suit the data")
+            ? commented(
+                  has_time(guess.data) ? "# split: {type: future}" : "# split: {type: random}",
+                  "or sites, paper, random; else one is chosen to suit the data")
             : fmt::format("split: {{type: column, column: {}}}\n", to_yaml_line(guess.fold_column));
     return text + commented("# model: {type: field}",
                             "else the default recipe, which has nothing to tune");

@@ -1,5 +1,6 @@
 #include "api/support.hpp"
 #include "maps/outputs.hpp"
+#include "maps/regions.hpp"
 #include "query/points.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
@@ -51,9 +52,9 @@ std::size_t predict_at_points(const FittedModel& fitted, const fs::path& points,
                                       {"with", !options.with.empty()}}) {
         require(!given, fmt::format("--at lists the points itself; leave out it or --{}", flag));
     }
-    require(options.out.extension() != ".nc",
-            "NetCDF holds a grid or the known sites; with --at, give --out a name that ends in "
-            ".csv");
+    require(options.out.extension() != ".nc" && !maps::names_geotiff(options.out),
+            "NetCDF holds a grid or the known sites, and GeoTIFF a grid; with --at, give --out a "
+            "name that ends in .csv");
     protect_inputs(options.out, {points});
     return predict_points(fitted, points, data_sets(options.common), query, options.out);
 }
@@ -72,7 +73,7 @@ maps::Box box_from(const std::string& given, const Schema& schema) {
     }
     require(
         edges.size() == 4 && std::ranges::none_of(edges, [](double x) { return std::isnan(x); }),
-        "--grid takes a GeoJSON file, or four numbers: WEST,SOUTH,EAST,NORTH");
+        "--grid takes a file of polygons, or four numbers: WEST,SOUTH,EAST,NORTH");
     maps::Box box{edges[0], edges[1], edges[2], edges[3]};
     if (schema.geographic() && box.east < box.west) {
         box.east += 360;  // across the date line
@@ -102,11 +103,12 @@ void warn_if_apart(const maps::Box& asked, const Encoding& encoding, const char*
     }
 }
 
-maps::Grid grid_from(const std::string& given, const Encoding& encoding, double resolution) {
+maps::Grid grid_from(const std::string& given, const FittedModel& fitted, double resolution) {
+    const Encoding& encoding = fitted.encoding;
     maps::plane_of(encoding.schema(), "--grid");
     maps::Region outline;
     if (given.find_first_not_of("0123456789+-.,eE ") != std::string::npos) {
-        outline = merged(maps::read_regions(given, encoding));
+        outline = merged(maps::read_regions(given, fitted.settings["data"], encoding));
     }
     maps::Box box = outline.polygons.empty() ? box_from(given, encoding.schema()) : bounds(outline);
     warn_if_apart(box, encoding, "--grid");
@@ -132,8 +134,10 @@ maps::Grid grid_from(const std::string& given, const Encoding& encoding, double 
     return grid;
 }
 
-void check_without_points(const PredictOptions& options) {
-    require(options.times || options.horizon,
+void check_without_points(const PredictOptions& options, bool timed) {
+    require(timed || !(options.times || options.horizon || options.over_time),
+            "the model was fitted without time; leave out --times, --horizon and --over-time");
+    require(!timed || options.times || options.horizon,
             "say when and where to predict: --at POINTS.csv, or else --times or --horizon, for the "
             "known sites, a --grid or --regions");
     require(!options.times || !options.horizon, "give either --times or --horizon");
@@ -154,20 +158,21 @@ void check_without_points(const PredictOptions& options) {
             "--set says how to read the files of --at or --with, and there are none");
 }
 
-maps::Request request_from(const PredictOptions& options, const Encoding& encoding) {
+maps::Request request_from(const PredictOptions& options, const FittedModel& fitted) {
+    const Encoding& encoding = fitted.encoding;
     maps::Request request{
         .resolution = options.resolution,
         .over_space = statistic_from(options.over_space.value_or("mean"), "over-space")};
     request.samples = options.samples.value_or(request.samples);
-    request.points.instants = options.times
-                                  ? maps::parse_times(*options.times, encoding)
-                                  : maps::horizon_times(options.horizon.value_or(0), encoding);
+    request.points.instants = options.times     ? maps::parse_times(*options.times, encoding)
+                              : options.horizon ? maps::horizon_times(*options.horizon, encoding)
+                                                : std::vector{0.0};
     if (options.regions) {
-        request.regions =
-            maps::read_regions(*options.regions, encoding, options.region_name.value_or(""));
+        request.regions = maps::read_regions(*options.regions, fitted.settings["data"], encoding,
+                                             options.region_name.value_or(""));
         warn_if_apart(bounds(merged(request.regions)), encoding, "--regions");
     } else if (options.grid && options.resolution) {
-        request.points.grid = grid_from(*options.grid, encoding, *options.resolution);
+        request.points.grid = grid_from(*options.grid, fitted, *options.resolution);
     } else {
         request.points.sites = maps::all_sites(encoding);
     }
@@ -181,7 +186,7 @@ std::size_t predict_without_points(const FittedModel& fitted, const PredictOptio
                                    const Query& query) {
     // Here --set says how the tables of --with are to be read.
     const Value overrides = data_sets(options.common);
-    check_without_points(options);
+    check_without_points(options, has_time(fitted.settings["data"]));
     check_overrides(fitted, overrides);
     protect_inputs(options.out, {options.with.begin(), options.with.end()});
     protect_inputs(options.out, {options.grid.value_or(""), options.regions.value_or("")});
@@ -189,9 +194,12 @@ std::size_t predict_without_points(const FittedModel& fitted, const PredictOptio
     for (const std::string& key : overrides.keys()) {
         data.set(key, overrides[key]);
     }
-    const maps::Request request = request_from(options, fitted.encoding);
+    maps::Request request = request_from(options, fitted);
     maps::Inputs inputs = maps::Inputs::supplied_by(options.with, data, fitted.encoding,
                                                     !request.points.sites.empty());
+    if (request.points.grid) {
+        inputs.keep_covered(*request.points.grid);
+    }
     const std::size_t rows = write_request(fitted, request, query, inputs, options.out);
     log::status("");
     inputs.note_distances();

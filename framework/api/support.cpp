@@ -45,11 +45,16 @@ Value data_sets(const Common& common) {
     Value given = Value::map();
     for (const std::string& assignment : common.sets) {
         const Axis set = parse_set(assignment);
-        if (set.path.size() != 2 || set.path.front() != "data") {
+        if (set.path.size() < 2 || set.path.size() > 3 || set.path.front() != "data") {
             set.values.refuse(
                 "this command takes only the keys of data, as in data.date_order=dmy");
         }
-        given.set(set.path.back(), set.values);
+        // An entry of a map, as in data.where.parameter=pm25, joins any others that were given.
+        const Value* earlier = given.find(set.path[1]);
+        Value entries = earlier != nullptr && earlier->is_map() ? *earlier : Value::map();
+        entries.set_origin(set.values.origin());
+        given.set(set.path[1],
+                  set.path.size() == 2 ? set.values : entries.set(set.path[2], set.values));
     }
     return given;
 }
@@ -93,9 +98,10 @@ void protect_inputs(const fs::path& out, std::vector<fs::path> inputs, const Val
     for (const char* section : {"data", "split"}) {
         const Value* keys = settings.find(section);
         for (const std::string& key : file_keys()) {
-            if (const Value* file = keys != nullptr ? keys->find(key) : nullptr;
-                file != nullptr && file->is_text()) {
-                inputs.emplace_back(file->text());
+            if (const Value* file = keys != nullptr ? keys->find(key) : nullptr; file != nullptr) {
+                for (const Value& name : file->is_scalar() ? std::vector{*file} : file->items()) {
+                    inputs.emplace_back(name.text());
+                }
             }
         }
     }

@@ -89,7 +89,13 @@ UpdateSummary update(const fs::path& model, const fs::path& rows, const UpdateOp
     const fs::path file = located(rows, options.common);
     protect_inputs(options.out, {file, options.training_data}, fitted.settings);
     static_cast<void>(AtomicFile(options.out));  // refuses a file that cannot be written
-    PointReader reader = open_points(fitted, file, data_sets(options.common));
+    // Unlike points to predict at, new rows are filtered as the training rows were.
+    Value overrides = data_sets(options.common);
+    if (const Value* where = fitted.settings["data"].find("where");
+        where != nullptr && overrides.find("where") == nullptr) {
+        overrides.set("where", *where);
+    }
+    PointReader reader = open_points(fitted, file, overrides);
     begin_long_work();
     const UpdateOutcome outcome =
         update_model(fitted, *registry, reader, {options.refit, options.training_data});

@@ -2,6 +2,7 @@
 #include "api/support.hpp"
 #include "dataset/split.hpp"
 #include "maps/points.hpp"
+#include "maps/regions.hpp"
 #include "query/prediction_file.hpp"
 #include "store/fitted_model.hpp"
 #include "support/log.hpp"
@@ -65,7 +66,8 @@ maps::Variogram variogram_of(const Value& settings, const FittedModel* fitted,
     }
     const Value& file = settings["report"]["outline"];
     const maps::Region outline =
-        file.is_null() ? maps::Region{} : merged(maps::read_regions(file.text(), encoding));
+        file.is_null() ? maps::Region{}
+                       : merged(maps::read_regions(file.text(), settings["data"], encoding));
     return maps::inferred_variogram(*fitted->model, rows.rows(), bins, outline,
                                     settings["variogram"]["draws"].count(),
                                     settings["seed"].count());

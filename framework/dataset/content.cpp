@@ -1,6 +1,9 @@
 #include "dataset/content.hpp"
 
+#include "dataset/target.hpp"
+#include "io/gis.hpp"
 #include "support/log.hpp"
+#include "table/coordinates.hpp"
 #include "table/limits.hpp"
 #include "table/text.hpp"
 #include "time/time_parts.hpp"
@@ -99,8 +102,7 @@ Content::Content(Table cells, Settings given, Format settled)
       settings(std::move(given)),
       format(std::move(settled)),
       roles(table, settings) {
-    const bool joined = roles.time.size() > 1;
-    if (joined) {
+    if (roles.time.size() > 1) {
         joined_time_ = join_time_parts(table, roles.time, settings.time);
     }
     for (std::size_t c = 0; c < table.columns.size(); ++c) {
@@ -108,19 +110,68 @@ Content::Content(Table cells, Settings given, Format settled)
             make_plain(table.columns[c], *decimal);
         }
     }
-    const Table& times = joined ? joined_time_ : table;
-    const std::size_t time_column = joined ? 0 : roles.time[0];
-    instant = {&times.columns[time_column],
-               read_instants(times, time_column, format.time, settings)};
+    read_time();
     read_space();
+    sample_rasters();
     if (roles.target) {
         target = numbers_of(*roles.target, "");
+        check_support(*this);
     }
     read_inputs();
     for (std::size_t code = 0; roles.site && code < table.columns[*roles.site].entries(); ++code) {
         if (table.columns[*roles.site].entry(code).empty() && !settings.points) {
             refuse(*roles.site, code, "is no site code; fill it in on every row");
         }
+    }
+}
+
+/// Purely spatial data all lie at time 0.
+void Content::read_time() {
+    if (roles.time.empty()) {
+        joined_time_.add_column("", {});
+        for (std::size_t row = 0; row < table.size(); ++row) {
+            joined_time_.columns[0].push("0");
+        }
+        instant = {joined_time_.columns.data(), {0}};
+        return;
+    }
+    const Table& times = roles.time.size() > 1 ? joined_time_ : table;
+    const std::size_t column = roles.time.size() > 1 ? 0 : roles.time[0];
+    instant = {&times.columns[column], read_instants(times, column, format.time, settings)};
+}
+
+/// A value in the table counts for more than the raster's.
+void Content::sample_rasters() {
+    for (const auto& [input, file] : settings.rasters) {
+        const auto [east, north] = settings.plane();
+        Column& cells = table.columns[find_column(table.header, input, table.source).value()];
+        std::map<MapPoint, std::size_t> numbers;
+        std::vector<MapPoint> points;
+        for (std::size_t row = 0; row < table.size(); ++row) {
+            const MapPoint point{space[east][row], space[north][row]};
+            if (is_missing_word(cells[row]) && numbers.emplace(point, points.size()).second) {
+                points.push_back(point);
+            }
+        }
+        if (points.empty()) {
+            continue;
+        }
+        const std::vector<double> values = sample_raster(file, points, settings);
+        const auto lacking =
+            std::size_t(std::ranges::count_if(values, [](double x) { return std::isnan(x); }));
+        if (lacking > 0) {
+            log::warn(fmt::format(
+                "{} has no value at {} of the {} in {}; check that it covers them", file,
+                with_commas(lacking), counted(points.size(), "position"), table.source));
+        }
+        Column sampled;
+        for (std::size_t row = 0; row < table.size(); ++row) {
+            sampled.push(
+                is_missing_word(cells[row])
+                    ? number_text(values[numbers.at({space[east][row], space[north][row]})])
+                    : std::string(cells[row]));
+        }
+        cells = std::move(sampled);
     }
 }
 
@@ -132,21 +183,35 @@ Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
     const MissingCodes missing(settings);
     const Column& cells = table.columns[column];
     Numbers numbers{&cells, std::vector<double>(cells.entries(), NAN)};
+    const bool is_target = column == roles.target;
+    TargetWords words(table, column, settings, format.rewrite[column].value_or(Decimal::point));
     for (std::size_t code = 0; code < cells.entries(); ++code) {
         const std::string_view cell = cells.entry(code);
+        if (const auto stated = settings.replace.find(cell);
+            is_target && stated != settings.replace.end()) {
+            numbers.values[code] = stated->second;
+            continue;
+        }
         if (missing.has(cell)) {
             continue;
         }
         std::optional<double> value = parse_plain_number(cell);
-        if (!value && column == roles.target && is_one_of(lowered(cell), {"true", "false"})) {
-            value = lowered(cell) == "true" ? 1 : 0;
+        value = !value && is_target ? words.value_of(code) : value;
+        if (!value && parse_wkt_point(cell)) {
+            refuse(column, code,
+                   "is a point; in place of this column, name two new ones: " +
+                       settings.advice("space", "[longitude, latitude]") + ", or [x, y]");
         }
         if (!value) {
-            const std::string code_list =
-                "[\"" + shown(cell).substr(1, shown(cell).size() - 2) + "\"]";
-            refuse(column, code,
-                   fmt::format("is not a number; correct it, or if it marks a missing value, {}{}",
-                               settings.advice("missing", code_list), remedy));
+            const std::string quoted = "\"" + shown(cell).substr(1, shown(cell).size() - 2) + "\"";
+            const std::string as_number =
+                is_target ? fmt::format("if it stands for one, {}; ",
+                                        settings.advice("replace", "{" + quoted + ": NUMBER}"))
+                          : "";
+            refuse(
+                column, code,
+                fmt::format("is not a number; correct it; {}or if it marks a missing value, {}{}",
+                            as_number, settings.advice("missing", "[" + quoted + "]"), remedy));
         }
         if (!missing.has(*value)) {
             numbers.values[code] = *value;
@@ -156,6 +221,7 @@ Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
                    "is too large to compute with; rescale the column, or list it in data.missing");
         }
     }
+    words.report();
     return numbers;
 }
 

@@ -65,7 +65,9 @@ public:
 
 private:
     Numbers numbers_of(std::size_t column, std::string_view remedy) const;
+    void read_time();
     void read_space();
+    void sample_rasters();
     void read_inputs();
     void note_gaps(const Numbers& numbers, std::size_t column);
     [[noreturn]] void refuse(std::size_t column, std::size_t code, std::string_view problem) const;

@@ -1,6 +1,7 @@
 #include "dataset/dataset.hpp"
 
 #include "dataset/loading.hpp"
+#include "dataset/reshape.hpp"
 #include "numerics/hash.hpp"
 
 #include <bnf/random.hpp>
@@ -9,18 +10,18 @@ namespace bnf {
 
 Dataset Dataset::read(const Value& data) {
     const table::Settings settings(data);
-    return table::load(settings, settings.path, "");
+    return table::load(settings, settings.paths, "");
 }
 
 Dataset Dataset::from_cells(const Value& data, const std::vector<std::string>& header,
                             const std::vector<std::vector<std::string>>& rows,
                             const std::string& source) {
     table::Settings settings(data);
-    table::Table cells = table::table_of(header, rows, source);
-    table::SiteList sites = table::read_sites(settings, cells);
-    cells = table::with_sites(std::move(cells), sites, settings);
+    table::Reshaper reshaped(settings);
+    table::Table cells = reshaped(table::table_of(header, rows, source));
+    reshaped.report_filter(cells);
     settings.points = !table::find_column(cells.header, settings.target, source);
-    return table::dataset_of(std::move(cells), std::move(settings), std::move(sites));
+    return table::dataset_of(std::move(cells), std::move(settings), std::move(reshaped.sites));
 }
 
 std::size_t Dataset::size() const {

@@ -26,6 +26,9 @@ std::vector<Option> data_options();
 /// The keys of `data:` and `split:` that name files. The experiment makes them absolute.
 std::vector<std::string> file_keys();
 
+/// Whether resolved `data:` settings name a time. Without one, every row lies at time 0.
+bool has_time(const Value& data);
+
 /// Immutable, and cheap to copy.
 class Dataset {
 public:

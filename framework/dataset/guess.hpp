@@ -16,6 +16,10 @@ struct DataGuess {
     std::vector<std::string> unused;
     /// A column that says which fold tests each row, or empty.
     std::string fold_column;
+    /// If the target pools several variables or units: a `where` that keeps one, and all their
+    /// names.
+    Value where{};
+    std::vector<std::string> pooled{};
 };
 
 /// `given` has `path`, and any keys that the user has settled. The table is then read with the

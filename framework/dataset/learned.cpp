@@ -13,7 +13,7 @@
 namespace bnf::table {
 namespace {
 
-constexpr std::uint32_t encoding_layout = 1;
+constexpr std::uint32_t encoding_layout = 2;
 
 std::vector<std::string> levels_of(const Column& column, std::span<const std::uint32_t> rows) {
     std::set<std::string_view> levels;
@@ -124,8 +124,7 @@ void Learned::make_indices() {
 }
 
 Learned::Learned(Reader& in) {
-    in.version(encoding_layout, "the table's encoding");
-    timeline = Timeline::load(in);
+    timeline = Timeline::load(in, in.version(encoding_layout, "the table's encoding"));
     std::vector<std::string> inputs;
     std::vector<std::vector<std::string>> levels;
     in.get(schema.target, schema.space, schema.latitude, schema.longitude, inputs, levels);

@@ -1,8 +1,8 @@
 #include "dataset/loading.hpp"
 
+#include "dataset/reshape.hpp"
 #include "dataset/split.hpp"
-#include "io/csv_reader.hpp"
-#include "io/netcdf_reader.hpp"
+#include "dataset/warnings.hpp"
 #include "support/log.hpp"
 #include "table/text.hpp"
 
@@ -12,115 +12,6 @@
 
 namespace bnf::table {
 namespace {
-
-/// -9999, 999.9, -32768, 1e20 and their like.
-bool is_customary_code(double value) {
-    const std::string digits = fmt::format("{:.7g}", std::abs(value));
-    const bool nines = digits.starts_with(value < 0 ? "9" : "99") &&
-                       digits.find_first_not_of("9.") == std::string::npos;
-    return nines || std::abs(value) >= 1e19 ||
-           is_one_of(digits, {"32767", "32768", "65535", "8888", "7777"});
-}
-
-/// Warns of a customary code that lies well apart from the column's other values.
-void warn_of_codes(const Content& content, const Numbers& numbers, std::size_t column) {
-    const auto [low, high] = [&] {
-        std::pair<double, double> range{INFINITY, -INFINITY};
-        for (const double value : numbers.values) {
-            const bool extends = value < range.first || value > range.second;
-            if (extends && !is_customary_code(value)) {
-                range = {std::min(range.first, value), std::max(range.second, value)};
-            }
-        }
-        return range;
-    }();
-    for (std::size_t code = 0; code < numbers.values.size() && low <= high; ++code) {
-        const double value = numbers.values[code];
-        const bool apart =
-            value < 2 * low - high || value > 2 * high - low || (value < 0 && low >= 0);
-        if (apart && is_customary_code(value)) {
-            log::warn(fmt::format(
-                "{}: {} looks like a code for a missing value, as the others run from {} to {}; if "
-                "it is, {}",
-                content.table.place(numbers.column->first_row(code), column), value, low, high,
-                content.settings.advice("missing", "[" + number_text(value) + "]")));
-            return;
-        }
-    }
-}
-
-/// `Clay` beside `clay` is more often a mistake than a second level.
-void warn_of_lookalikes(const Table& table, std::size_t column) {
-    constexpr std::size_t most_compared = 100'000;
-    const Column& labels = table.columns[column];
-    std::map<std::string, std::size_t> seen;
-    for (std::size_t code = 0; code < std::min(labels.entries(), most_compared); ++code) {
-        const auto [first, fresh] = seen.emplace(label_key(labels.entry(code)), code);
-        if (!fresh && labels.entry(code) != labels.entry(first->second) &&
-            !is_missing_word(labels.entry(code))) {
-            log::warn(
-                fmt::format("{}: {} is spelt unlike {} on {} {}, so they are kept apart; if they "
-                            "are the same, spell them alike",
-                            table.place(labels.first_row(code), column), shown(labels.entry(code)),
-                            shown(labels.entry(first->second)), table.line_word,
-                            table.lines[labels.first_row(first->second)]));
-            return;
-        }
-    }
-}
-
-/// Dates that a program has left as its own count would lose their seasons without a word.
-void warn_of_serial_dates(const Content& content) {
-    const std::size_t column = content.roles.time[0];
-    if (content.format.time.dated() || !content.settings.time_format.empty()) {
-        return;
-    }
-    const auto [low, high] =
-        std::minmax_element(content.instant.values.begin(), content.instant.values.end());
-    const bool excel = *low > 10'000 && *high < 60'000;
-    if (excel || (*low > 1e8 && *high < 5e9)) {
-        log::warn(
-            fmt::format("{}: {} is read as a plain number; if it is a date as {} counts them, {} "
-                        "(or number, to confirm)",
-                        content.table.place(0, column), shown(content.table.columns[column][0]),
-                        excel ? "a spreadsheet" : "Unix",
-                        content.settings.advice("time_format", excel ? "excel" : "unix")));
-    }
-}
-
-void warn_of_mistakes(const Content& content) {
-    const Settings& settings = content.settings;
-    warn_of_codes(content, content.target, content.roles.target.value_or(0));
-    for (std::size_t k = 0; k < content.exogenous.size(); ++k) {
-        if (content.format.categorical[k]) {
-            warn_of_lookalikes(content.table, content.roles.exogenous[k]);
-        } else {
-            warn_of_codes(content, content.exogenous[k], content.roles.exogenous[k]);
-        }
-    }
-    if (content.roles.site) {
-        warn_of_lookalikes(content.table, *content.roles.site);
-    }
-    warn_of_serial_dates(content);
-    for (std::size_t axis = 0; axis < content.space.size() && !settings.geographic(); ++axis) {
-        warn_of_codes(content, content.space[axis], content.roles.space[axis]);
-    }
-    const std::vector<std::string>& header = content.table.header;
-    const auto latitude = only_column(header, names_latitude);
-    const auto longitude = only_column(header, names_longitude);
-    if (settings.space.empty() && latitude && longitude) {
-        log::warn(fmt::format(
-            "{}: the coordinates are not used; to use them, {}", content.table.source,
-            settings.advice("space",
-                            fmt::format("[{}, {}]", header[*latitude], header[*longitude]))));
-    }
-    if (const Example& cell = content.format.time.shifted; cell && settings.timezone.empty()) {
-        log::note(fmt::format(
-            "{}: times such as {} are converted to UTC; for days and cycles on the local clock, {} "
-            "or the like",
-            content.table.source, shown(cell.text), settings.advice("timezone", "Europe/Berlin")));
-    }
-}
 
 void report(const Dataset& dataset) {
     const Content& content = dataset.content();
@@ -135,48 +26,59 @@ void report(const Dataset& dataset) {
     }
     const Timeline timeline = timeline_of(content, rows);
     const std::vector<double> instants = content.distinct_instants(rows);
-    log::note(fmt::format("{}{}{}: {} read, {} used, {} skipped; {}; {} to {} in {}steps of {}{}",
-                          table.source, table.second_source.empty() ? "" : " and ",
-                          table.second_source, counted(table.size(), "row"),
-                          with_commas(rows.size()), with_commas(table.size() - rows.size()),
-                          counted(content.sites().names.size(), "site"),
-                          timeline.format(instants.front()), timeline.format(instants.back()),
-                          timeline.regular() ? "" : "irregular ", timeline.step_in_words(),
-                          timeline.dated() ? "" : " (plain numbers, not dates)"));
-    warn_of_mistakes(content);
-}
-
-Table whole_table(const std::string& path, const Settings& settings) {
-    return open_table(Input(path, settings), settings, true)->next(SIZE_MAX);
+    const std::string period = fmt::format(
+        "{} to {} in {}steps of {}{}", timeline.format(instants.front()),
+        timeline.format(instants.back()), timeline.regular() ? "" : "irregular ",
+        timeline.step_in_words(), timeline.dated() ? "" : " (plain numbers, not dates)");
+    const std::vector<std::string>& more = table.later_sources;
+    log::note(fmt::format(
+        "{}{}: {} read, {} used, {} skipped; {}; {}", table.source,
+        more.empty() ? ""
+                     : " and " + (more.size() == 1 ? more[0] : counted(more.size(), "more table")),
+        counted(table.size(), "row"), with_commas(rows.size()),
+        with_commas(table.size() - rows.size()), counted(content.sites().names.size(), "site"),
+        content.settings.time.empty() ? "no time" : period));
+    warn_of_mistakes(content, rows);
 }
 
 }  // namespace
 
-std::unique_ptr<TableReader> open_table(const Input& input, const Settings& settings, bool report) {
-    return input.is_netcdf() ? open_netcdf(input, settings, report)
-                             : open_csv(input, settings, report);
-}
-
-Dataset load(Settings settings, const std::string& path, const std::string& second) {
-    if (path.empty()) {
+Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second) {
+    if (paths.empty()) {
         settings.given.refuse("data needs the key 'path': the file to read");
     }
     try {
-        Table table = whole_table(path, settings);
-        SiteList sites = read_sites(settings, table);
-        table = with_sites(std::move(table), sites, settings);
-        if (!second.empty()) {
-            const Table more = with_sites(whole_table(second, settings), sites, settings);
-            static_cast<void>(Roles(more, settings));  // refuses a column that it lacks
-            table.append(more);
+        Reshaper reshaped(settings);
+        const auto read = [&](const std::string& path) {
+            Table part =
+                reshaped(open_table(Input(path, settings), settings, true)->next(SIZE_MAX));
+            static_cast<void>(Roles(part, settings));  // refuses a column that it lacks
+            return part;
+        };
+        Table table = read(paths[0]);
+        for (std::size_t k = 1; k < paths.size(); ++k) {
+            table.append(read(paths[k]));
         }
-        Dataset dataset = dataset_of(std::move(table), std::move(settings), std::move(sites));
+        if (!second.empty()) {
+            table.second_from = table.size();
+            table.append(read(second));
+        }
+        reshaped.report_filter(table);
+        Dataset dataset = dataset_of(std::move(table), settings, std::move(reshaped.sites));
         report(dataset);
         return dataset;
     } catch (const std::bad_alloc&) {
-        throw InputError(
-            fmt::format("{} does not fit in memory; leave out unused columns, or some rows", path));
+        throw InputError(fmt::format(
+            "{} does not fit in memory; leave out unused columns, or some rows", paths[0]));
     }
+}
+
+Settings model_settings(const Value& data, const Schema& schema) {
+    Settings settings(data);
+    settings.latitude = schema.latitude;
+    settings.longitude = schema.longitude;
+    settings.within_days = schema.step_seconds > 0 && schema.step_seconds < seconds_per_day;
+    return settings;
 }
 
 Table table_of(const std::vector<std::string>& header,

@@ -3,16 +3,16 @@
 
 #include "dataset/content.hpp"
 #include "dataset/dataset.hpp"
-#include "io/input.hpp"
+#include "io/formats.hpp"
 #include "time/timeline.hpp"
 
 namespace bnf::table {
 
-/// Delimited text or NetCDF. `settings` must outlive the reader.
-std::unique_ptr<TableReader> open_table(const Input& input, const Settings& settings, bool report);
+/// Reads the rows of all `paths`, followed by those of `second` unless that is empty.
+Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second);
 
-/// Reads `path`, followed by the rows of `second` unless that is empty.
-Dataset load(Settings settings, const std::string& path, const std::string& second);
+/// A fitted model's resolved `data:`, with the axes that training found.
+Settings model_settings(const Value& data, const Schema& schema);
 
 Table table_of(const std::vector<std::string>& header,
                const std::vector<std::vector<std::string>>& rows, const std::string& source);

@@ -1,6 +1,7 @@
 #include "dataset/dataset.hpp"
 #include "dataset/learned.hpp"
 #include "dataset/loading.hpp"
+#include "dataset/reshape.hpp"
 #include "support/log.hpp"
 #include "table/text.hpp"
 
@@ -23,9 +24,16 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
          {"delimiter", "header_line", "encoding", "decimal", "date_order", "layout"}) {
         keys.set(key, "auto");
     }
-    keys.set("sites", {}).set("categorical", Value::list());
+    keys.set("sites", {})
+        .set("categorical", Value::list())
+        .set("sheet", {})
+        .set("where", {})
+        .set("path", {});
+    // The axes of a rotated grid were replaced in training.
+    keys.set("space", Value::list({learned.schema.space.begin(), learned.schema.space.end()}));
     for (const std::string& key : overrides.keys()) {
-        if (is_one_of(key, {"path", "frequency", "categorical", "coordinates"})) {
+        if (is_one_of(key,
+                      {"path", "frequency", "categorical", "coordinates", "bounds", "support"})) {
             overrides[key].refuse(fmt::format(
                 "data.{} belongs to the fitted model, and cannot be set for the points", key));
         }
@@ -43,6 +51,11 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
             counted(schema.exogenous.size(), "exogenous input"),
             trained.exposure.empty() ? "no" : "an"));
     }
+    if (settings.time.empty() != trained.time.empty()) {
+        settings.given["time"].refuse(
+            trained.time.empty() ? "the model was fitted without time, so data.time has no effect"
+                                 : "the model needs a time; name its column");
+    }
     for (std::size_t axis = 0; axis < settings.space.size() && schema.geographic(); ++axis) {
         if (int(axis) == schema.latitude && int(axis) == settings.longitude) {
             settings.given["space"].refuse(
@@ -50,10 +63,9 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
                             schema.space[1]));
         }
     }
+    settings = model_settings(keys, schema);
     settings.fallback = trained.fallback;
     settings.points = settings.other_file = true;
-    settings.latitude = schema.latitude;
-    settings.longitude = schema.longitude;
     settings.site = settings.site.empty() ? learned.site_column : settings.site;
     for (std::size_t k = 0; k < schema.exogenous.size(); ++k) {
         settings.categorical.insert(settings.categorical.end(),
@@ -113,22 +125,6 @@ void check_times(const TimeFormat& format, const Learned& learned, const Setting
     }
 }
 
-/// A table in memory, handed out in blocks.
-class SlicedTable final : public TableReader {
-public:
-    explicit SlicedTable(Table table) : table_(std::move(table)) {}
-
-    Table next(std::size_t rows) override {
-        Table part = table_.slice(first_, rows);
-        first_ += part.size();
-        return part;
-    }
-
-private:
-    Table table_;
-    std::size_t first_ = 0;
-};
-
 }  // namespace
 
 /// Goes through its source twice: once to profile it, and once to read it.
@@ -139,16 +135,15 @@ public:
 
     PointStream(Settings settings, const Learned& learned, const Open& open)
         : settings_(std::move(settings)),
-          sites_(known_sites(learned, settings_)),
+          reshaped_(settings_, known_sites(learned, settings_)),
           reader_(open(settings_, true)) {
         const Table header = reader_->next(0);
         width_ = std::max<std::size_t>(header.header.size(), 1);
-        Table first = reader_->next(block_cells / width_ + 1);
-        sites_ = settings_.sites.empty() ? std::move(sites_) : read_sites(settings_, first);
-        Table block = with_sites(std::move(first), sites_, settings_);
+        Table block = next_block(SIZE_MAX);
         columns_ = block.slice(0, 0);
         const Roles roles(block, settings_);
         if (block.size() == 0) {
+            reshaped_.report_filter(block);
             throw InputError(fmt::format("{} has a header but no rows", header.source));
         }
         TableProfile profile;
@@ -182,12 +177,19 @@ public:
 
 private:
     Table next_block(std::size_t rows) {
-        return with_sites(reader_->next(std::min(rows, block_cells / width_ + 1)), sites_,
-                          settings_);
+        // `where` may keep no row of a block.
+        while (true) {
+            Table block = reader_->next(std::min(rows, block_cells / width_ + 1));
+            const bool ended = block.size() == 0;
+            block = reshaped_(std::move(block));
+            if (ended || block.size() > 0) {
+                return block;
+            }
+        }
     }
 
     Settings settings_;
-    SiteList sites_;
+    Reshaper reshaped_;
     std::unique_ptr<TableReader> reader_;
     std::size_t width_ = 1;
     std::size_t size_ = 0;

@@ -1,6 +1,6 @@
 #include "dataset/profile.hpp"
 
-#include "dataset/sites.hpp"
+#include "dataset/reshape.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
@@ -28,6 +28,10 @@ struct ColumnFinder {
         }
         if (table.header.size() == 1) {
             return "; if the header was misread, set data.delimiter or data.header_line";
+        }
+        if (key == "space" && wkt_column(table)) {
+            return "; for its points, name two new columns: " +
+                   settings.advice("space", "[longitude, latitude]") + ", or [x, y]";
         }
         if (key == "space" && settings.sites.empty()) {
             return "; for coordinates in another file, " + settings.advice("sites", "FILE");
@@ -73,11 +77,17 @@ struct ColumnFinder {
         const auto is_part = [](const std::string& name) {
             return time_part_named(name) && !names_time(name);
         };
-        if (settings.points && std::ranges::none_of(settings.time, present) &&
+        if (settings.points && !settings.time.empty() &&
+            std::ranges::none_of(settings.time, present) &&
             std::ranges::none_of(table.header, is_part)) {
             if (const auto only = only_column(table.header, names_time)) {
                 return {*only};
             }
+        }
+        if (const auto declared = find(table.declared.time); declared && settings.points &&
+                                                             settings.time.size() == 1 &&
+                                                             !present(settings.time[0])) {
+            return {*declared};
         }
         return require("time", settings.time);
     }
@@ -114,7 +124,7 @@ void TableProfile::see(const Table& table, const Roles& roles, const Settings& s
     delimiter_ = table.delimiter;
     if (roles.time.size() == 1) {
         time_.see(table, roles.time[0]);
-    } else {
+    } else if (!roles.time.empty()) {
         time_.see(join_time_parts(table, roles.time, settings.time), 0);
     }
     const MissingCodes missing(settings);
@@ -147,7 +157,10 @@ bool TableProfile::is_categorical(const Roles& roles, std::size_t k, const Setti
 Format TableProfile::settle(const Roles& roles, const Settings& settings, bool typed,
                             bool years) const {
     Format format;
-    format.time = time_.settle(settings, years);
+    format.time.numeric = true;
+    if (!roles.time.empty()) {
+        format.time = time_.settle(settings, years);
+    }
 
     std::vector<std::size_t> numeric = roles.space;
     std::vector<std::size_t> labels;
@@ -155,7 +168,9 @@ Format TableProfile::settle(const Roles& roles, const Settings& settings, bool t
         format.categorical.push_back(is_categorical(roles, k, settings, typed));
         (format.categorical.back() ? labels : numeric).push_back(roles.exogenous[k]);
     }
-    (format.time.numeric ? numeric : labels).push_back(roles.time[0]);
+    if (!roles.time.empty()) {
+        (format.time.numeric ? numeric : labels).push_back(roles.time[0]);
+    }
     for (const auto& column : {roles.target, roles.exposure}) {
         numeric.insert(numeric.end(), column ? 1 : 0, column.value_or(0));
     }

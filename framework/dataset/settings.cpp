@@ -1,15 +1,19 @@
 #include "table/settings.hpp"
 
 #include "dataset/dataset.hpp"
+#include "support/files.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
 #include "time/time_column.hpp"
 #include "time/timeline.hpp"
 
+#include <bnf/function_ref.hpp>
+
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace bnf {
 namespace {
@@ -32,6 +36,11 @@ Option choice_key(std::string name, std::string help, std::vector<std::string> w
 
 Option whole_key(std::string name, std::string help, double max) {
     return {std::move(name), Type::integer, "auto", std::move(help), 1, max, {"auto"}};
+}
+
+Option free_key(std::string name, std::string help) {
+    return {
+        .name = std::move(name), .type = Type::any, .fallback = "null", .help = std::move(help)};
 }
 
 std::string text_or_empty(const Value& value) {
@@ -57,7 +66,8 @@ std::vector<std::string> texts_of(const Value& value) {
 table::Form form_of(const Value& data) {
     table::Form form{.encoding = unless_auto(data["encoding"]),
                      .decimal = unless_auto(data["decimal"]),
-                     .date_order = unless_auto(data["date_order"])};
+                     .date_order = unless_auto(data["date_order"]),
+                     .sheets = texts_of(data["sheet"])};
     form.header_line = data["header_line"].is_number() ? data["header_line"].count() : 0;
     for (const auto& [word, mark] : {std::pair{"comma", ','},
                                      {"semicolon", ';'},
@@ -92,10 +102,83 @@ void find_degrees(table::Settings& settings) {
     }
 }
 
+std::vector<std::string> paths_of(const Value& path) {
+    std::vector<std::string> paths;
+    for (const std::string& name : texts_of(path)) {
+        const std::vector<std::string> found = files_matching("", name);
+        paths.insert(paths.end(), found.begin(), found.end());
+        if (found.empty()) {
+            paths.push_back(name);
+        }
+    }
+    return paths;
+}
+
+/// Calls `take` with each entry of a key that holds a map, and refuses one for which it is false.
+void read_map(const Value& data, const char* key, const char* example,
+              FunctionRef<bool(const std::string&, const Value&)> take) {
+    const Value& map = data[key];
+    bool valid = map.is_map() || map.is_null();
+    for (const std::string& name : map.keys()) {
+        valid = valid && take(name, map[name]);
+    }
+    if (!valid) {
+        map.refuse(fmt::format("data.{} takes a map such as {}", key, example));
+    }
+}
+
+void read_maps(table::Settings& settings) {
+    read_map(settings.given, "where", "{parameter: pm25} or {quality: [A, B]}",
+             [&](const std::string& column, const Value& kept) {
+                 std::vector<std::string>& values = settings.where[column];
+                 values = kept.is_null() ? std::vector<std::string>{""} : texts_of(kept);
+                 return !values.empty() && !kept.is_map();
+             });
+    read_map(settings.given, "replace", "{ND: 0}",
+             [&](const std::string& text, const Value& number) {
+                 return number.is_number() && std::isfinite(number.number()) &&
+                        settings.replace.emplace(text, number.number()).second;
+             });
+    read_map(settings.given, "rasters", "{elevation: dem.tif}",
+             [&](const std::string& input, const Value& file) {
+                 if (!table::contains(settings.exogenous, input) && input != settings.exposure) {
+                     file.refuse(fmt::format(
+                         "'{}' is in data.rasters but not in data.exogenous; add it there", input));
+                 }
+                 if (settings.space.size() != 2 && !settings.geographic()) {
+                     file.refuse("a raster needs two columns in data.space, to sample it at");
+                 }
+                 return file.is_scalar() && settings.rasters.emplace(input, file.text()).second;
+             });
+}
+
+void read_bounds(table::Settings& settings) {
+    const Value& bounds = settings.given["bounds"];
+    const std::vector<Value>& ends = bounds.items();
+    const auto is_end = [](const Value& end) { return end.is_null() || end.is_number(); };
+    if (bounds.is_list() && ends.size() == 2 && std::ranges::all_of(ends, is_end)) {
+        settings.lower = ends[0].is_null() ? settings.lower : ends[0].number();
+        settings.upper = ends[1].is_null() ? settings.upper : ends[1].number();
+    } else if (!bounds.is_null()) {
+        bounds.refuse(
+            "data.bounds takes the least and the greatest possible value, as in [0, 100] or [0, "
+            "null]");
+    }
+    if (!(settings.lower < settings.upper)) {
+        bounds.refuse("the first of data.bounds must be less than the second");
+    }
+    if (settings.support == "bounded" && std::isinf(settings.lower) && std::isinf(settings.upper)) {
+        settings.given["support"].refuse("`support: bounded` needs data.bounds, such as [0, 100]");
+    }
+}
+
 void check_columns(const table::Settings& settings) {
     const Value& data = settings.given;
-    if (settings.time.empty() || settings.time.size() > 6) {
+    if (settings.time.size() > 6) {
         data["time"].refuse("data.time takes one column, or up to six such as [year, month, day]");
+    }
+    if (data["time"].is_null() && settings.space.empty()) {
+        data.refuse("data needs the key 'time', or for purely spatial data the key 'space'");
     }
     if (settings.target.empty()) {
         data["target"].refuse("data.target is empty; name the column to predict");
@@ -137,13 +220,23 @@ void check_at(const Value& value, const Check& check) {
 
 std::vector<Option> data_options() {
     return {
-        text_key("path", "null",
-                 "the table: delimited text, gzipped or not, or NetCDF; - for standard input"),
-        text_key("time", "", "the time column, or its parts such as [year, month, day]",
+        text_key(
+            "path", "null",
+            "the table, a list of tables, or a pattern such as rain/*.csv; - for standard input",
+            Shape::one_or_list),
+        text_key("time", "null",
+                 "the time column, or its parts such as [year, month, day]; none for purely "
+                 "spatial data",
                  Shape::one_or_list),
         text_key("space", "[]", "the coordinate columns", Shape::list),
         text_key("target", "", "the column to predict"),
         text_key("units", "null", "the target's units, for labels"),
+        free_key(
+            "bounds",
+            "the least and the greatest possible target, such as [0, 100]; either may be null"),
+        choice_key("support", "the kind of values that the target takes",
+                   {"real", "positive", "zeros", "counts", "binary", "bounded", "angle"}),
+        free_key("where", "the rows to keep, such as {parameter: pm25}"),
         text_key("site", "null", "the column of site codes; else a site is a distinct position"),
         text_key("exogenous", "[]", "further input columns, numeric or categorical", Shape::list),
         text_key("categorical", "[]", "exogenous columns whose numbers are only labels",
@@ -152,6 +245,12 @@ std::vector<Option> data_options() {
         text_key("frequency", "auto", "the time step, such as daily, monthly or 15 minutes"),
         text_key("timezone", "null", "the local clock, such as Europe/Berlin or UTC+01:00"),
         text_key("missing", "[]", "further codes for a missing value, such as -9999", Shape::list),
+        free_key("replace", "the numbers that words among the targets stand for, such as {ND: 0}"),
+        free_key("rasters", "files to sample exogenous inputs from, such as {elevation: dem.tif}"),
+        text_key("crs", "null", "the system of planar coordinates, such as EPSG:32632"),
+        text_key("sheet", "null",
+                 "the sheets of a workbook, files of a zip archive or layers to read",
+                 Shape::one_or_list),
         text_key("sites", "null", "a file with a row for each site: its code and coordinates"),
         choice_key("layout", "a row for each measurement, or a column for each site",
                    {"long", "wide"}),
@@ -165,20 +264,24 @@ std::vector<Option> data_options() {
         choice_key("delimiter", "what separates cells",
                    {"comma", "semicolon", "tab", "pipe", "space"}),
         text_key("encoding", "auto", "the character set, such as windows-1250"),
-        whole_key("header_line", "the line that holds the column names", 1000),
+        whole_key("header_line", "the line that holds the column names", 100'000),
         {"max_gigabytes", Type::number, "4", "the largest unpacked size to accept", 1e-6, 1e3},
     };
 }
 
+bool has_time(const Value& data) {
+    return !texts_of(data["time"]).empty();
+}
+
 std::vector<std::string> file_keys() {
-    return {"path", "sites", "train", "test"};
+    return {"path", "sites", "rasters", "train", "test"};
 }
 
 namespace table {
 
 Settings::Settings(const Value& data)
     : given(resolve_options(data_options(), data, "data")),
-      path(text_or_empty(given["path"])),
+      paths(paths_of(given["path"])),
       target(given["target"].text()),
       site(text_or_empty(given["site"])),
       exposure(text_or_empty(given["exposure"])),
@@ -192,11 +295,19 @@ Settings::Settings(const Value& data)
       frequency(unless_auto(given["frequency"])),
       timezone(text_or_empty(given["timezone"])),
       time_format(unless_auto(given["time_format"])),
+      crs(text_or_empty(given["crs"])),
+      support(unless_auto(given["support"])),
       first_year(given["first_year"].is_number() ? int(given["first_year"].number()) : 0),
       size_limit(static_cast<std::size_t>(given["max_gigabytes"].number() * 1e9)),
       form(form_of(given)) {
     check_columns(*this);
     find_degrees(*this);
+    read_maps(*this);
+    read_bounds(*this);
+    if (!crs.empty() && geographic()) {
+        given["crs"].refuse(
+            "data.crs is for planar coordinates, and degrees are taken as WGS84; remove it");
+    }
     check_at(given["frequency"], [&] { parse_step(frequency); });
     check_at(given["timezone"], [&] { return TimeZone(timezone); });
     check_at(given["time_format"], [&] { parse_epoch(time_format); });
@@ -209,6 +320,7 @@ Settings Settings::for_other_file() const {
         .date_order = form.date_order.empty() ? fallback.date_order : form.date_order};
     other.fallback.encoding = form.encoding.empty() ? fallback.encoding : form.encoding;
     other.form = {};
+    other.where.clear();
     other.other_file = true;
     return other;
 }

@@ -1,6 +1,7 @@
 #include "dataset/sites.hpp"
 
-#include "io/csv_reader.hpp"
+#include "dataset/reshape.hpp"
+#include "io/formats.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/numbers.hpp"
@@ -151,36 +152,6 @@ void report_other_columns(const Table& wide, const std::vector<std::string>& cod
     }
 }
 
-Table melted(const Table& wide, const std::vector<std::string>& codes, const Settings& settings) {
-    Table table = wide.blank();
-    table.header = {settings.site};
-    std::vector<std::size_t> kept;
-    for (std::size_t c = 0; c < codes.size(); ++c) {
-        if (codes[c].empty() && !wide.header[c].empty()) {
-            kept.push_back(c);
-            table.header.push_back(wide.header[c]);
-        }
-    }
-    table.header.push_back(settings.target);
-    table.columns.assign(table.header.size(), {});
-    table.melted_site = 0;
-    table.melted_value = kept.size() + 1;
-    for (std::size_t row = 0; row < wide.size(); ++row) {
-        for (std::size_t c = 0; c < codes.size(); ++c) {
-            if (codes[c].empty()) {
-                continue;
-            }
-            table.lines.push_back(wide.lines[row]);
-            table.columns.front().push(codes[c]);
-            for (std::size_t k = 0; k < kept.size(); ++k) {
-                table.columns[k + 1].push(wide.columns[kept[k]][row]);
-            }
-            table.columns.back().push(wide.columns[c][row]);
-        }
-    }
-    return table;
-}
-
 void join_sites(Table& table, std::size_t site_column, const SiteList& sites,
                 const Settings& settings) {
     const NameIndex index(sites.codes);
@@ -238,12 +209,54 @@ std::optional<std::size_t> NameIndex::loose(std::string_view name) const {
                                                                  : std::optional(found->second);
 }
 
+Table melted(const Table& wide, const std::vector<std::string>& labels,
+             const std::string& label_column, const std::string& value_column) {
+    Table table = wide.blank();
+    table.add_column(label_column, {});
+    std::vector<std::size_t> kept;
+    bool plain = true;
+    for (std::size_t c = 0; c < labels.size(); ++c) {
+        plain = plain && (labels[c].empty() || wide.columns[c].plain);
+        if (labels[c].empty() && !wide.header[c].empty()) {
+            kept.push_back(c);
+            table.add_column(wide.header[c], {});
+            table.columns.back().plain = wide.columns[c].plain;
+        }
+    }
+    table.add_column(value_column, {});
+    table.columns.back().plain = plain;
+    table.melted_name = 0;
+    table.melted_value = kept.size() + 1;
+    for (std::size_t row = 0; row < wide.size(); ++row) {
+        for (std::size_t c = 0; c < labels.size(); ++c) {
+            if (labels[c].empty()) {
+                continue;
+            }
+            table.add_row_like(wide, row);
+            table.columns.front().push(labels[c]);
+            for (std::size_t k = 0; k < kept.size(); ++k) {
+                table.columns[k + 1].push(wide.columns[kept[k]][row]);
+            }
+            table.columns.back().push(wide.columns[c][row]);
+        }
+    }
+    return table;
+}
+
+Settings for_sites_file(const Settings& settings) {
+    Settings own = settings.for_other_file();
+    own.time.clear();
+    own.target.clear();
+    return own;
+}
+
 SiteList read_sites(const Settings& settings, const Table& data) {
     if (settings.sites.empty()) {
         return {};
     }
-    const Settings own = settings.for_other_file();
-    Table table = open_csv(Input(settings.sites, own), own, true)->next(SIZE_MAX);
+    const Settings own = for_sites_file(settings);
+    Table table = open_table(Input(settings.sites, own), own, true)->next(SIZE_MAX);
+    tidy_coordinates(table, own);
     const std::size_t codes = code_column(table, data, own);
     const auto attributes = site_attributes(table, own);
     SiteList sites;
@@ -285,6 +298,10 @@ std::optional<std::size_t> find_axis(const Table& table, const Settings& setting
     if (named || !settings.other_file || (!latitude && int(axis) != settings.longitude)) {
         return named;
     }
+    if (const std::string& declared = latitude ? table.declared.latitude : table.declared.longitude;
+        !declared.empty()) {
+        return find_column(table.header, declared, table.source);
+    }
     return only_column(table.header, latitude ? names_latitude : names_longitude);
 }
 
@@ -303,7 +320,7 @@ Table with_sites(Table table, const SiteList& sites, Settings& settings) {
         const std::vector<std::string> codes = site_columns(table, sites, settings);
         if (std::ranges::any_of(codes, [](const std::string& code) { return !code.empty(); })) {
             report_other_columns(table, codes, settings);
-            table = melted(table, codes, settings);
+            table = melted(table, codes, settings.site, settings.target);
         }
     }
     if (const auto site = settings.site.empty()

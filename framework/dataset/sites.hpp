@@ -32,12 +32,20 @@ struct SiteList {
     std::vector<std::vector<std::string>> cells;
 };
 
+/// The settings by which `data.sites` is read.
+Settings for_sites_file(const Settings& settings);
+
 /// Reads `data.sites`. Its codes are in the column that agrees best with `data`.
 SiteList read_sites(const Settings& settings, const Table& data);
 
 /// A coordinate's column, by its own name or as `lat` stands for `latitude`.
 std::optional<std::size_t> find_axis(const Table& table, const Settings& settings,
                                      std::size_t axis);
+
+/// A row for each cell in the columns that have a label. The labels are the first column, and the
+/// cells the last; the other columns are repeated between them.
+Table melted(const Table& wide, const std::vector<std::string>& labels,
+             const std::string& label_column, const std::string& value_column);
 
 /// Makes a wide table long, and adds the columns that only `sites` has. Names the site column in
 /// `settings` if that has none.

@@ -276,7 +276,7 @@ Dataset read_for_split(const Value& data, const Value& split) {
     }
     const table::Settings settings(data);
     const Value& train = resolved["train"];
-    return table::load(settings, train.is_null() ? settings.path : train.text(),
+    return table::load(settings, train.is_null() ? settings.paths : std::vector{train.text()},
                        resolved["test"].text());
 }
 

@@ -2,6 +2,7 @@
 
 #include "dataset/split.hpp"
 #include "experiment/figure_options.hpp"
+#include "support/files.hpp"
 #include "support/lists.hpp"
 #include "support/options.hpp"
 
@@ -21,6 +22,9 @@ Value resolve_seed(const Value& seed) {
 }
 
 void locate(Value& name, const fs::path& data_folder) {
+    for (Value& item : name.items()) {
+        locate(item, data_folder);
+    }
     if (!name.is_scalar() || name.is("-")) {
         return;
     }
@@ -43,6 +47,27 @@ void locate(Value& name, const fs::path& data_folder) {
                             places.size() > 1 ? " or " + places.back().string()
                             : relative ? "; mend the path, or name its folder with --data-dir"
                                        : ""));
+}
+
+/// Replaces each pattern in `data.path` by the files that it matches.
+void expand_patterns(Value& path, const fs::path& data_folder) {
+    Value files = Value::list();
+    files.set_origin(path.origin());
+    for (const Value& name : path.is_scalar() ? std::vector{path} : path.items()) {
+        std::vector<std::string> found = files_matching(folder_of(name), name.text());
+        if (found.empty() && !data_folder.empty()) {
+            found = files_matching(data_folder, name.text());
+        }
+        for (const std::string& file : found) {
+            files.items().emplace_back(fs::absolute(file).string()).set_origin(name.origin());
+        }
+        if (found.empty()) {
+            files.items().push_back(name);
+        }
+    }
+    if (!files.items().empty()) {
+        path = files.items().size() == 1 ? files.items()[0] : files;
+    }
 }
 
 }  // namespace
@@ -93,6 +118,7 @@ fs::path folder_of(const Value& value) {
 }
 
 void locate_files(Value& settings, const fs::path& data_folder) {
+    expand_patterns(*settings.find("data")->find("path"), data_folder);
     for (const char* section : {"data", "split"}) {
         for (const std::string& key : file_keys()) {
             if (Value* name = settings.find(section)->find(key)) {

@@ -12,10 +12,30 @@
 
 #include <algorithm>
 #include <deque>
+#include <numeric>
 #include <utility>
 
 namespace bnf::table {
 namespace {
+
+bool is_value(std::string_view cell) {
+    return is_number(cell) || parse_stamp(cell);
+}
+
+/// RDB's width and type of a column: 15s, 20d, 14n.
+bool is_column_format(std::string_view cell) {
+    return !cell.empty() && contains(std::string_view("sndmSNDM"), cell.back()) &&
+           (cell.size() == 1 || all_digits(cell.substr(0, cell.size() - 1)));
+}
+
+/// The USGS starts a column's name with the number of the site's own series: 69928_00060_00003.
+std::string_view without_series(std::string_view name) {
+    const std::size_t end = name.find('_');
+    return end != std::string_view::npos && all_digits(name.substr(0, end)) &&
+                   is_digit(name[std::min(end + 1, name.size() - 1)])
+               ? name.substr(end)
+               : name;
+}
 
 class CsvReader final : public TableReader {
 public:
@@ -113,24 +133,63 @@ private:
             refuse(record_.line,
                    "the header has no names; " + settings_.advice("header_line", "N"));
         }
-        time_column_ = find_column(header_, settings_.time[0], name_);
+        if (!settings_.time.empty()) {
+            time_column_ = find_column(header_, settings_.time[0], name_);
+        }
+        if (!settings_.target.empty()) {
+            target_column_ = find_column(header_, settings_.target, name_);
+        }
         if (dialect_.header_line > 1) {
             tell(log::note, dialect_.header_line,
                  "taken as the header; the lines above are left out");
         }
     }
 
+    /// A site may be called "# 1", but a row that was commented out names a site, a time or a
+    /// position that other rows have too.
+    bool is_whole_row() const {
+        const std::vector<std::string_view>& cells = record_.cells;
+        const std::string_view first = without_hash(cells[0]);
+        const auto has_value = [&](std::optional<std::size_t> c) {
+            return !c || is_value(cells[*c]) || (c == target_column_ && is_missing_word(cells[*c]));
+        };
+        const bool label =
+            !first.empty() && !dialect_.first_cells.contains(first) &&
+            (all_digits(first) ? first.size() < 4 || time_column_ : !is_value(first)) &&
+            !find_column(settings_.space, header_[0], name_);
+        return cells.size() == header_.size() && label && has_value(time_column_) &&
+               has_value(target_column_) && std::ranges::any_of(cells, is_value);
+    }
+
     bool is_comment() const {
         const std::string_view first = record_.cells[0];
         return record_.hashed && !is_missing_word(first) &&
                (first == "#" || first.starts_with("# ") || first.starts_with("##") ||
-                record_.cells.size() < header_.size());
+                record_.cells.size() < header_.size()) &&
+               !is_whole_row();
+    }
+
+    /// Below the header, units have no time. RDB repeats its formats for each site.
+    bool is_units() const {
+        const std::vector<std::string_view>& cells = record_.cells;
+        const bool timeless = time_column_ && *time_column_ < cells.size() &&
+                              settings_.time.size() == 1 &&
+                              !is_missing_word(cells[*time_column_]) &&
+                              std::ranges::none_of(cells[*time_column_], is_digit) &&
+                              !(target_column_ && *target_column_ < cells.size() &&
+                                is_number(cells[*target_column_]) && cells[*target_column_] != "1");
+        return record_.filled() > 1 && ((rows_ == 0 && record_.line <= dialect_.header_line + 2 &&
+                                         (has_no_value() || timeless)) ||
+                                        std::ranges::all_of(cells, is_column_format));
     }
 
     /// Files that were joined end to end repeat their header.
     bool repeats_header() const {
         return record_.extent() == header_.size() &&
-               std::equal(header_.begin(), header_.end(), record_.cells.begin());
+               std::equal(header_.begin(), header_.end(), record_.cells.begin(),
+                          [](std::string_view a, std::string_view b) {
+                              return without_series(a) == without_series(b);
+                          });
     }
 
     /// Every real row has a time, so one of its cells starts with a digit or ends with a year.
@@ -186,31 +245,54 @@ private:
                    fmt::format("{}, but the header on line {} has {}; {}", counted(width, "cell"),
                                dialect_.header_line, header_.size(), remedy));
         }
-        if (record_.last_line > record_.line && dialect_.delimiter != ' ') {
-            for (const std::string_view cell : record_.cells) {
-                const auto marks =
-                    std::size_t(std::count(cell.begin(), cell.end(), dialect_.delimiter));
-                const auto ends = std::size_t(std::count(cell.begin(), cell.end(), '\n'));
-                if (ends > 0 && header_.size() > 2 && marks >= ends * (header_.size() - 1)) {
-                    refuse(
-                        record_.line,
-                        fmt::format(
-                            "a quote opens here and takes in the rows down to line {}; remove it",
-                            record_.last_line));
-                }
+        for (std::size_t c = 0; c < width && record_.last_line > record_.line; ++c) {
+            if (takes_in_rows(c)) {
+                refuse(record_.line,
+                       fmt::format(
+                           "a quote opens here and takes in the rows down to line {}; remove it",
+                           record_.last_line));
             }
         }
+    }
+
+    /// Two stray quotes in one column, such as ditto marks, make one cell of the rows between them.
+    /// Its lines then have just the delimiters that those rows had, and values between them.
+    bool takes_in_rows(std::size_t column) const {
+        const std::string_view cell = record_.cells[column];
+        std::vector<std::size_t> marks{0};
+        bool has_value = false;
+        for (std::size_t start = 0, at = 0; at <= cell.size(); ++at) {
+            if (at == cell.size() || cell[at] == dialect_.delimiter || cell[at] == '\n') {
+                has_value = has_value || is_value(trimmed(cell.substr(start, at - start)));
+                start = at + 1;
+                marks.back() += at < cell.size() && cell[at] != '\n' ? 1 : 0;
+                marks.resize(marks.size() + (at < cell.size() && cell[at] == '\n' ? 1 : 0));
+            }
+        }
+        // Trimming may have taken a line end, or tabs, from either end of the cell.
+        const std::size_t all = std::accumulate(marks.begin(), marks.end(), std::size_t{0});
+        const std::size_t row_marks = header_.size() - 1;
+        return dialect_.delimiter != ' ' && header_.size() > 2 && has_value &&
+               all + (dialect_.delimiter == '\t' ? 2 : 0) >=
+                   (record_.last_line - record_.line) * row_marks &&
+               (marks.back() == column || (column == 0 && marks.back() == row_marks) ||
+                dialect_.delimiter == '\t');
     }
 
     bool next_row() {
         std::size_t footnote = 0;
         while (next_record()) {
-            if (record_.extent() == 0 || is_comment() || repeats_header()) {
+            if (record_.extent() == 0 || repeats_header()) {
                 continue;
             }
-            if (rows_ == 0 && record_.filled() > 1 && record_.line <= dialect_.header_line + 2 &&
-                has_no_value()) {
-                tell(log::note, record_.line, "left out as a row of units");
+            if (is_comment()) {
+                first_comment_ = comments_++ == 0 ? record_.line : first_comment_;
+                continue;
+            }
+            if (is_units()) {
+                if (rows_ == 0) {
+                    tell(log::note, record_.line, "left out as a row of units or formats");
+                }
                 continue;
             }
             if (is_footnote() || is_total()) {
@@ -229,10 +311,15 @@ private:
             if (record_.hashed && !is_missing_word(record_.cells[0]) &&
                 !std::exchange(told_hash_, true)) {
                 tell(log::warn, record_.line,
-                     "read as a row although it starts with #; a comment starts with '# '");
+                     "read as a row although it starts with #; to leave it out, remove it");
             }
             ++rows_;
             return true;
+        }
+        if (comments_ > 0) {
+            tell(log::note, first_comment_,
+                 fmt::format("left out as a comment; {} in all",
+                             counted(std::exchange(comments_, 0), "such line")));
         }
         if (footnote != 0) {
             tell(log::warn, footnote, "left out as a note or a total below the table");
@@ -250,8 +337,9 @@ private:
     std::deque<std::string> changed_;  ///< owns the cells of `record_` that differ from the file's
     std::vector<std::string> header_;
     std::size_t header_width_ = 0;  ///< with any empty cells at its end
-    std::optional<std::size_t> time_column_;
+    std::optional<std::size_t> time_column_, target_column_;
     std::size_t rows_ = 0;
+    std::size_t comments_ = 0, first_comment_ = 0;
     bool told_code_page_ = false;
     bool told_hash_ = false;
 };

@@ -19,6 +19,7 @@ namespace {
 struct LineShape {
     std::size_t line, width, extent, filled;
     std::size_t matches;  ///< with the names of the wanted columns
+    std::size_t usual;    ///< names of times and places, which count when guessing
     bool hashed, quoted, has_number;
     std::string first;
 };
@@ -28,7 +29,9 @@ std::string sample_of(const Input& input, const Settings& settings) {
     std::string text;
     std::size_t lines = 0;
     for (std::size_t seen = 0; stream.append_to(text); seen = text.size()) {
-        lines += std::count(text.begin() + std::ptrdiff_t(seen), text.end(), '\n');
+        for (std::size_t at = seen; (at = text.find('\n', at)) != std::string::npos; ++at) {
+            lines += text[at + 1] == '#' ? 0 : 1;
+        }
         if (lines > 2 * header_line_limit || text.size() > line_limit) {
             const std::size_t last_end = text.find_last_of("\r\n");
             return text.substr(0, last_end);
@@ -45,6 +48,7 @@ LineShape shape_of(Record& record, char delimiter, const std::set<std::string>& 
         }
     }
     std::set<std::string> found;
+    std::size_t usual = 0;
     bool has_number = false;
     for (const std::string_view cell : record.cells) {
         if (!cell.empty() && is_digit(cell.front())) {
@@ -52,13 +56,19 @@ LineShape shape_of(Record& record, char delimiter, const std::set<std::string>& 
         }
         std::string key =
             record.ascii || is_utf8(cell) ? name_key(cell) : name_key(from_windows_1252(cell));
+        usual += is_one_of(key, {"date", "time", "datetime", "timestamp", "year", "lat", "latitude",
+                                 "lon", "longitude"})
+                     ? 1
+                     : 0;
         if (wanted.contains(key)) {
             found.insert(std::move(key));
         }
     }
-    return {record.line,     record.cells.size(), record.extent(),
-            record.filled(), found.size(),        record.hashed,
-            record.quoted,   has_number,          std::string(record.cells[0])};
+    return {record.line,     record.cells.size(),
+            record.extent(), record.filled(),
+            found.size(),    usual,
+            record.hashed,   record.quoted,
+            has_number,      std::string(record.cells[0])};
 }
 
 /// Stops at the first fault, and keeps its message: the wrong delimiter can make faults of its own.
@@ -71,7 +81,10 @@ std::vector<LineShape> shapes_of(const std::string& sample, char delimiter, cons
     RecordReader reader(whole, delimiter, input.name());
     std::vector<LineShape> lines;
     try {
-        for (Record record; lines.size() < 2 * header_line_limit && reader.next(record);) {
+        std::size_t uncommented = 0;
+        for (Record record; uncommented < 2 * header_line_limit &&
+                            lines.size() < 100 * header_line_limit && reader.next(record);) {
+            uncommented += record.hashed || record.filled() == 0 ? 0 : 1;
             if (record.filled() > 0) {
                 lines.push_back(shape_of(record, delimiter, wanted));
             }
@@ -116,6 +129,15 @@ struct Body {
     bool steady = false;
 };
 
+/// Whether rows start below a comment, perhaps after a second one with their units.
+bool rows_follow(const std::vector<LineShape>& lines, std::size_t comment) {
+    std::size_t next = comment + 1;
+    next += next < lines.size() && lines[next].hashed && lines[next].width == lines[comment].width
+                ? 1
+                : 0;
+    return next < lines.size() && lines[next].has_number && !lines[next].hashed;
+}
+
 /// An unquoted decimal comma also makes rows a cell too long, so the signs must all be there.
 bool has_row_names(const std::vector<LineShape>& lines, std::size_t header, const Body& body,
                    char delimiter) {
@@ -142,10 +164,6 @@ Dialect detect_dialect(const Input& input, const Settings& settings) {
     for (const std::string& name : settings.columns()) {
         wanted.insert(name_key(name));
     }
-    if (settings.guessing) {
-        wanted.insert({"date", "time", "datetime", "timestamp", "year", "lat", "latitude", "lon",
-                       "longitude"});
-    }
     const Form& form = settings.form;
     const std::string delimiters = form.delimiter != 0 ? std::string{form.delimiter} : "\t;|, ";
 
@@ -155,22 +173,31 @@ Dialect detect_dialect(const Input& input, const Settings& settings) {
     for (const char delimiter : delimiters) {
         const std::vector<LineShape> lines = shapes_of(sample, delimiter, input, wanted, fault);
         const Body body(lines);
-        for (std::size_t i = 0; i < lines.size() && lines[i].line <= header_line_limit; ++i) {
+        std::size_t uncommented = 0;
+        for (std::size_t i = 0; i < lines.size() && uncommented < header_line_limit; ++i) {
             const LineShape& line = lines[i];
-            const bool rows_follow =
-                i + 1 < lines.size() && lines[i + 1].has_number && !lines[i + 1].hashed;
+            uncommented += line.hashed ? 0 : 1;
             if (form.header_line != 0 ? line.line != form.header_line
-                                      : line.hashed && !rows_follow) {
+                                      : line.hashed && !rows_follow(lines, i)) {
                 continue;
             }
+            // A word such as "time" may also stand in a title, or in a remark beside numbers.
+            const bool like_header = settings.guessing && body.fits(line) && line.width > 1 &&
+                                     (!line.has_number || line.usual > 1);
+            const std::size_t matches = line.matches + (like_header ? line.usual : 0);
             // A wanted name counts for two, and the right shape for a little more than one name.
-            const int shape = !body.fits(line) ? 0 : line.matches > 0 ? 3 : 1;
+            const int shape = !body.fits(line) ? 0 : matches > 0 ? 3 : 1;
             const std::tuple score{
-                2 * int(line.matches) + shape, shape > 0 && body.steady,
+                2 * int(matches) + shape, shape > 0 && body.steady,
                 line.width > 1 ? delimiter != ' ' : delimiter == ',' && line.matches > 0};
             if (score > best_score) {
                 best_score = score;
                 best = {delimiter, line.line, body.width, has_row_names(lines, i, body, delimiter)};
+            }
+        }
+        for (const LineShape& line : lines) {
+            if (best.delimiter == delimiter && !line.hashed) {
+                best.first_cells.insert(line.first);
             }
         }
     }

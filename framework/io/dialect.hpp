@@ -3,6 +3,8 @@
 
 #include "io/input.hpp"
 
+#include <set>
+
 namespace bnf::table {
 
 struct Dialect {
@@ -12,6 +14,8 @@ struct Dialect {
     std::size_t usual_width = 0;
     /// Rows start with a number that the header has no cell for, as R's write.table() has it.
     bool row_names = false;
+    /// The first cells of the first rows.
+    std::set<std::string, std::less<>> first_cells{};
 };
 
 /// Prefers the line that holds most of the columns that `settings` name.

@@ -1,6 +1,7 @@
 #include "io/input.hpp"
 
 #include "table/limits.hpp"
+#include "table/text.hpp"
 
 #include <fmt/core.h>
 #include <zlib.h>
@@ -27,35 +28,23 @@ using OpenFile = std::unique_ptr<std::FILE, CloseFile>;
     throw InputError(fmt::format("cannot read {}: {}", name, std::strerror(errno)));
 }
 
-void check_size(std::size_t bytes, const std::string& name, const Settings& settings) {
-    if (bytes > settings.size_limit) {
-        throw InputError(fmt::format(
-            "{} holds more than the limit of {} GB; if it is the right file and memory allows, {}",
-            name, double(settings.size_limit) / 1e9, settings.advice("max_gigabytes", "N")));
-    }
-}
-
-OpenFile copy_of_stream(const std::string& path, const std::string& name,
-                        const Settings& settings) {
+TemporaryFile copy_of_stream(const std::string& path, const std::string& name,
+                             const Settings& settings) {
     const OpenFile opened(path == "-" ? nullptr : std::fopen(path.c_str(), "rb"));
     std::FILE* from = path == "-" ? stdin : opened.get();
     if (from == nullptr) {
         refuse_unreadable(name);
     }
-    OpenFile copy(std::tmpfile());
+    TemporaryFile copy(name);
     std::string block(1 << 16, '\0');
     std::size_t total = 0;
-    bool written = copy != nullptr;
-    while (const std::size_t got = written ? std::fread(block.data(), 1, block.size(), from) : 0) {
-        check_size(total += got, name, settings);
-        written = std::fwrite(block.data(), 1, got, copy.get()) == got;
+    while (const std::size_t got = std::fread(block.data(), 1, block.size(), from)) {
+        total += got;
+        check_unpacked_size(total, total, name, settings);
+        copy.write({block.data(), got});
     }
     if (std::ferror(from) != 0) {
         refuse_unreadable(name);
-    }
-    if (!written || std::fflush(copy.get()) != 0) {
-        throw InputError(fmt::format("cannot keep a temporary copy of {}: {}; name a file instead",
-                                     name, std::strerror(errno)));
     }
     return copy;
 }
@@ -64,25 +53,43 @@ OpenFile copy_of_stream(const std::string& path, const std::string& name,
 std::string path_of_copy(const std::string& path, const std::string& name,
                          const Settings& settings) {
     static std::mutex mutex;
-    static std::map<std::string, OpenFile> copies;
+    static std::map<std::string, TemporaryFile> copies;
     const std::scoped_lock lock(mutex);
-    OpenFile& copy = copies[path];
-    if (!copy) {
-        copy = copy_of_stream(path, name, settings);
+    if (!copies.contains(path)) {
+        copies.emplace(path, copy_of_stream(path, name, settings));
     }
-    return fmt::format("/dev/fd/{}", ::fileno(copy.get()));
+    return copies.at(path).path();
 }
 
-bool starts_like_netcdf(std::string_view bytes) {
-    return bytes.starts_with("CDF\x01") || bytes.starts_with("CDF\x02") ||
-           bytes.starts_with("CDF\x05") || bytes.starts_with("\x89HDF");
+FileKind kind_of(std::string_view bytes) {
+    using enum FileKind;
+    for (const auto& [start, kind] : {std::pair{"CDF\x01"sv, netcdf},
+                                      {"CDF\x02"sv, netcdf},
+                                      {"CDF\x05"sv, netcdf},
+                                      {"\x89HDF"sv, netcdf},
+                                      {"PK\x03\x04"sv, zip},
+                                      {"PK\x05\x06"sv, zip},
+                                      {"\xD0\xCF\x11\xE0"sv, old_workbook},
+                                      {"PAR1\x15"sv, parquet},
+                                      {"\0\0\x27\x0A"sv, features},
+                                      {"SQLite format 3\0"sv, features},
+                                      {"II*\0"sv, raster},
+                                      {"MM\0*"sv, raster},
+                                      {"II+\0"sv, raster},
+                                      {"MM\0+"sv, raster},
+                                      {"ncols "sv, raster},
+                                      {"NCOLS "sv, raster}}) {
+        if (bytes.starts_with(start)) {
+            return kind;
+        }
+    }
+    return trimmed(bytes).starts_with('{') && bytes.find("\"Feature") != std::string_view::npos
+               ? geojson
+               : text;
 }
 
 void refuse_other_formats(std::string_view bytes, const std::string& name) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 8> formats{{
-        {"PK\x03\x04", "a spreadsheet or a zip archive; save the table as CSV, or unpack it"},
-        {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
-        {"PAR1\x15", "a Parquet file; save the table as CSV"},
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 5> formats{{
         {"BZh91AY", "packed with bzip2; unpack it, or use gzip"},
         {"\xFD\x37zXZ", "packed with xz; unpack it, or use gzip"},
         {"\x28\xB5\x2F\xFD", "packed with zstd; unpack it, or use gzip"},
@@ -94,13 +101,53 @@ void refuse_other_formats(std::string_view bytes, const std::string& name) {
             throw InputError(fmt::format("{} is {}", name, what));
         }
     }
-    if (starts_like_netcdf(bytes)) {
+    if (kind_of(bytes) != FileKind::text) {
         throw InputError(
-            fmt::format("{} is NetCDF, where text is needed; if it is gzipped, unpack it", name));
+            fmt::format("{} is gzipped, and only delimited text may be; unpack it", name));
     }
 }
 
 }  // namespace
+
+TemporaryFile::TemporaryFile(std::string name)
+    : name_(std::move(name)), file_(OpenFile(std::tmpfile())) {
+    if (!file_) {
+        fail();
+    }
+}
+
+void TemporaryFile::fail() const {
+    throw std::runtime_error(
+        fmt::format("cannot keep a temporary copy of {}: {}", name_, std::strerror(errno)));
+}
+
+void TemporaryFile::write(std::string_view bytes) {
+    if (std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size()) {
+        fail();
+    }
+}
+
+std::string TemporaryFile::path() const {
+    if (std::fflush(file_.get()) != 0) {
+        fail();
+    }
+    return fmt::format("/dev/fd/{}", ::fileno(file_.get()));
+}
+
+void check_unpacked_size(std::size_t bytes, std::size_t packed, const std::string& name,
+                         const Settings& settings) {
+    if (bytes > settings.size_limit) {
+        throw InputError(fmt::format(
+            "{} holds more than the limit of {} GB; if it is the right file and memory allows, {}",
+            name, double(settings.size_limit) / 1e9, settings.advice("max_gigabytes", "N")));
+    }
+    if (bytes > ratio_checked_from && bytes / packing_ratio_limit > packed) {
+        throw InputError(fmt::format(
+            "{} unpacks to more than {} times its size, which is the limit; if it is the right "
+            "file, unpack it first, or save its table as CSV",
+            name, packing_ratio_limit));
+    }
+}
 
 Input::Input(const std::string& path, const Settings& settings) : name_(path), path_(path) {
     namespace fs = std::filesystem;
@@ -113,7 +160,7 @@ Input::Input(const std::string& path, const Settings& settings) : name_(path), p
         errno = error ? error.value() : EISDIR;
         refuse_unreadable(name_);
     } else if (fs::is_regular_file(status)) {
-        check_size(fs::file_size(path), name_, settings);
+        check_unpacked_size(fs::file_size(path), SIZE_MAX, name_, settings);
         // An absolute path is shortened where the reader of a message would not lose by it.
         const fs::path near = fs::path(path).lexically_relative(fs::current_path(error));
         name_ = near.empty() || *near.begin() == ".." ? name_ : near.string();
@@ -122,10 +169,11 @@ Input::Input(const std::string& path, const Settings& settings) : name_(path), p
     }
 }
 
-bool Input::is_netcdf() const {
+FileKind Input::kind() const {
     const OpenFile file(std::fopen(path_.c_str(), "rb"));
-    std::array<char, 4> start{};
-    return file && starts_like_netcdf({start.data(), std::fread(start.data(), 1, 4, file.get())});
+    std::array<char, 1024> start{};
+    return kind_of(
+        {start.data(), file ? std::fread(start.data(), 1, start.size(), file.get()) : 0});
 }
 
 TextStream::TextStream(const Input& input, const Settings& settings)
@@ -150,14 +198,8 @@ std::string_view TextStream::next_bytes() {
                                      status == Z_BUF_ERROR ? "cut short" : "damaged"));
     }
     unpacked_ += static_cast<std::size_t>(got);
-    check_size(unpacked_, name_, settings_);
-    if (unpacked_ > ratio_checked_from &&
-        unpacked_ / packing_ratio_limit > static_cast<std::size_t>(::gzoffset(file_.get()))) {
-        throw InputError(fmt::format(
-            "{} unpacks to more than {} times its size, which is the limit; if it is the right "
-            "file, unpack it first",
-            name_, packing_ratio_limit));
-    }
+    check_unpacked_size(unpacked_, static_cast<std::size_t>(::gzoffset(file_.get())), name_,
+                        settings_);
     return {block_.data(), static_cast<std::size_t>(got)};
 }
 

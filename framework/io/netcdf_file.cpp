@@ -12,6 +12,7 @@
 #include <cmath>
 #include <cstring>
 #include <filesystem>
+#include <tuple>
 
 namespace bnf::table {
 namespace {
@@ -163,7 +164,7 @@ std::vector<double> NetcdfVariable::numbers(const char* key) const {
 }
 
 /// A scale of 0.01 in single precision means 0.01, not 0.009999999776.
-double NetcdfVariable::declared(const char* key, double otherwise) const {
+double NetcdfVariable::number_attribute(const char* key, double otherwise) const {
     const std::vector<double> values = numbers(key);
     if (values.empty()) {
         return otherwise;
@@ -182,32 +183,57 @@ void NetcdfVariable::prepare() {
     for (const double code : numbers("missing_value")) {
         fills_.push_back(type_ == NC_FLOAT && std::abs(code) < 3e38 ? double(float(code)) : code);
     }
-    scale_ = declared("scale_factor", 1);
-    offset_ = declared("add_offset", 0);
+    scale_ = number_attribute("scale_factor", 1);
+    offset_ = number_attribute("add_offset", 0);
     if (lowered(attribute("_Unsigned")) == "true") {
         unsigned_wrap_ = type_ == NC_BYTE    ? 0x1p8
                          : type_ == NC_SHORT ? 0x1p16
                          : type_ == NC_INT   ? 0x1p32
                                              : 0;
     }
-    // CF states the valid range in the packed type. Files that use another type mean unpacked
-    // values, and their fill values already mark what is missing.
-    const auto bound = [&](const char* key, std::size_t item, double otherwise) {
+    prepare_valid_range();
+    if (is_time()) {
+        time_.emplace(attribute("units"), attribute("calendar"));
+        reused = true;
+    }
+}
+
+/// CF states the range in the packed type. Many files do not: there, any integers are packed
+/// values, and floating-point numbers beside packed integers are unpacked ones.
+void NetcdfVariable::prepare_valid_range() {
+    const auto is_real = [](int type) { return type == NC_FLOAT || type == NC_DOUBLE; };
+    least_ = -INFINITY;
+    most_ = INFINITY;
+    for (const auto& [key, item, upper] : {std::tuple{"valid_range", 0U, false},
+                                           {"valid_range", 1U, true},
+                                           {"valid_min", 0U, false},
+                                           {"valid_max", 0U, true}}) {
         int type = 0;
         const std::vector<double> values = numbers(key);
-        const bool packed = scale_ != 1 || offset_ != 0;
-        if (item >= values.size() || nc_inq_atttype(file_, id_, key, &type) != NC_NOERR ||
-            (packed && type != type_)) {
-            return otherwise;
+        if (item >= values.size() || nc_inq_atttype(file_, id_, key, &type) != NC_NOERR) {
+            continue;
         }
-        return values[item] + (values[item] < 0 ? unsigned_wrap_ : 0);
-    };
-    least_ = bound("valid_min", 0, bound("valid_range", 0, -INFINITY));
-    most_ = bound("valid_max", 0, bound("valid_range", 1, INFINITY));
-    if (const std::string units = attribute("units");
-        lowered(units).find(" since ") != std::string::npos) {
-        time_.emplace(units, attribute("calendar"));
-        reused = true;
+        const double value = values[item];
+        if (is_real(type) && !is_real(type_) && (scale_ != 1 || offset_ != 0)) {
+            (upper == (scale_ > 0) ? most_ : least_) = std::round((value - offset_) / scale_);
+        } else if (type_ == NC_FLOAT && std::abs(value) < 3e38) {
+            (upper ? most_ : least_) = double(float(value));
+        } else {
+            (upper ? most_ : least_) = value + (value < 0 && type == type_ ? unsigned_wrap_ : 0);
+        }
+    }
+}
+
+/// A value stands for its interval, and bnf takes a time for the start of one, or a time within it.
+void NetcdfVariable::move_to_starts() {
+    for (std::size_t i = 0; i < slab_.size() && bounds->size() == 2 * slab_.size(); ++i) {
+        const double first = bounds->number(2 * i);
+        const double second = bounds->number(2 * i + 1);
+        const double start = std::min(first, second);
+        if (std::abs(first - second) > 0 && unpacked(slab_[i]) >= std::max(first, second)) {
+            slab_[i] = (start - offset_) / scale_;
+            moved_ = true;
+        }
     }
 }
 
@@ -243,12 +269,15 @@ void NetcdfVariable::load(std::size_t index) {
     first_ = start[0] * step;
     slab_.resize(count[0] * step);
     check(nc_get_vara_double(file_, id_, start.data(), count.data(), slab_.data()));
+    if (time_ && bounds != nullptr) {
+        move_to_starts();
+    }
     if (time_) {
         with_clock_ = true;
-        with_clock_ = std::ranges::any_of(slab_, [&](double raw) {
-            const std::string stamp = decode(raw);
-            return !stamp.empty() && !stamp.ends_with("T00:00:00Z");
-        });
+        with_clock_ = with_midnights || std::ranges::any_of(slab_, [&](double raw) {
+                          const std::string stamp = decode(raw);
+                          return !stamp.empty() && !stamp.ends_with("T00:00:00Z");
+                      });
     }
     if (reused && slab_.size() <= slab_elements) {
         texts_.resize(slab_.size());
@@ -257,14 +286,25 @@ void NetcdfVariable::load(std::size_t index) {
     }
 }
 
-std::string NetcdfVariable::decode(double raw) const {
+double NetcdfVariable::unpacked(double raw) const {
     const double stored = raw + (raw < 0 ? unsigned_wrap_ : 0);
     if (std::isnan(raw) || contains(fills_, raw) || stored < least_ || stored > most_) {
+        return NAN;
+    }
+    return stored * scale_ + offset_;
+}
+
+std::string NetcdfVariable::decode(double raw) const {
+    const double value = unpacked(raw);
+    if (std::isnan(value)) {
         return "";
     }
-    const double value = stored * scale_ + offset_;
     if (time_) {
-        return format_iso(time_->seconds(value), with_clock_) + (with_clock_ ? "Z" : "");
+        const double error =
+            type_ == NC_FLOAT && (value != std::round(value) || std::abs(value) > 0x1p24)
+                ? std::abs(value) * 0x1p-24
+                : 0;
+        return format_iso(time_->seconds(value, error), with_clock_) + (with_clock_ ? "Z" : "");
     }
     if (scale_ != 1 || offset_ != 0) {
         return fmt::format("{:.14g}", value);
@@ -272,11 +312,8 @@ std::string NetcdfVariable::decode(double raw) const {
     return type_ == NC_FLOAT ? fmt::format("{}", float(value)) : fmt::format("{}", value);
 }
 
-std::string_view NetcdfVariable::text(std::size_t index) {
-    if (texts_.empty() && holds_text()) {
-        load_strings();
-    }
-    if (texts_.empty() && index - first_ >= slab_.size()) {
+void NetcdfVariable::reach(std::size_t index) {
+    if (index - first_ >= slab_.size()) {
         try {
             if (!prepared_) {
                 prepare();
@@ -288,6 +325,17 @@ std::string_view NetcdfVariable::text(std::size_t index) {
                                  ? error.what()
                                  : fmt::format("{}: {}", place_, message));
         }
+    }
+}
+
+double NetcdfVariable::number(std::size_t index) {
+    reach(index);
+    return unpacked(slab_[index - first_]);
+}
+
+std::string_view NetcdfVariable::text(std::size_t index) {
+    if (texts_.empty()) {
+        holds_text() ? load_strings() : reach(index);
     }
     return texts_.empty() ? last_ = decode(slab_[index - first_]) : texts_[index];
 }

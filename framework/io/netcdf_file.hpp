@@ -23,8 +23,17 @@ public:
     /// for a time, and valid until the next call.
     std::string_view text(std::size_t index);
 
+    /// The same as an unpacked number, or NaN.
+    double number(std::size_t index);
+
     /// Empty if there is none.
     std::string attribute(const char* key) const;
+    double number_attribute(const char* key, double otherwise) const;
+    bool is_time() const { return !as_counts && CfTime::describes_time(attribute("units")); }
+    /// Whether its times were written as dates, because all are midnights in UTC.
+    bool gave_dates() const { return time_ && !with_clock_; }
+    /// Whether any time was moved from the end of its interval to the start.
+    bool moved_times() const { return moved_; }
     bool holds_text() const;
     std::size_t size() const;
     /// In the file, before any compression.
@@ -35,11 +44,19 @@ public:
     std::vector<NetcdfDimension> dimensions;
     /// Whether text() will be called in any order, and often for the same element.
     bool reused = true;
+    /// For a time: its cell boundaries; whether midnights keep their time of day; and whether it is
+    /// left as the counts that are stored.
+    NetcdfVariable* bounds = nullptr;
+    bool with_midnights = false;
+    bool as_counts = false;
 
 private:
     void check(int status) const;
     std::vector<double> numbers(const char* key) const;
-    double declared(const char* key, double otherwise) const;
+    void prepare_valid_range();
+    void reach(std::size_t index);
+    void move_to_starts();
+    double unpacked(double raw) const;
     void prepare();
     void load(std::size_t index);
     void load_strings();
@@ -54,6 +71,7 @@ private:
     double least_ = 0, most_ = 0, scale_ = 1, offset_ = 0, unsigned_wrap_ = 0;
     std::optional<CfTime> time_;
     bool with_clock_ = false;
+    bool moved_ = false;
     /// The elements from `first_` on.
     std::vector<double> slab_;
     std::size_t first_ = 0;

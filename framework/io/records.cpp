@@ -33,7 +33,7 @@ RecordReader::RecordReader(std::function<bool(std::string&)> more, char delimite
 
 /// Keeps more than the longest allowed record ahead, so that none is cut by the buffer's end.
 void RecordReader::fill() {
-    if (ended_ || text_.size() - at_ > line_limit + 2) {
+    if (ended_ || text_.size() - at_ > line_limit + 3) {
         return;
     }
     text_.erase(0, at_);
@@ -136,7 +136,10 @@ bool RecordReader::next(Record& record) {
     if (at_ < text_.size() && text_[at_] == '\0') {
         refuse(record, "a zero byte: the file is damaged, or is not text");
     }
-    at_ += text_.compare(at_, 2, "\r\n") == 0 ? 2 : std::min<std::size_t>(1, text_.size() - at_);
+    // A second conversion to Windows line ends gives CR CR LF.
+    at_ += text_.compare(at_, 3, "\r\r\n") == 0 ? 3
+           : text_.compare(at_, 2, "\r\n") == 0 ? 2
+                                                : std::min<std::size_t>(1, text_.size() - at_);
     return true;
 }
 

@@ -1,7 +1,6 @@
 #include "maps/geojson.hpp"
 
 #include "support/files.hpp"
-#include "support/log.hpp"
 #include "support/suggest.hpp"
 
 #include <bnf/errors.hpp>
@@ -46,17 +45,23 @@ struct GeoJsonReader {
     }
 
     Node parse(const std::string& text) const {
-        const auto check_depth = [this](int depth, Node::parse_event_t, Node&) {
+        // The parser's own callback would take time that grows with the square of the features.
+        int depth = 0;
+        bool quoted = false;
+        for (std::size_t at = 0; at < text.size(); ++at) {
+            const char c = text[at];
+            at += quoted && c == '\\' ? 1 : 0;
+            quoted = quoted != (c == '"');
+            depth += quoted ? 0 : c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
             if (depth > geojson_depth_limit) {
                 refuse(fmt::format("nested deeper than the limit of {}", geojson_depth_limit));
             }
-            return true;
-        };
+        }
         try {
-            return Node::parse(text, check_depth);
+            return Node::parse(text);
         } catch (const Node::exception& error) {
             const std::string_view cause = error.what();
-            refuse(fmt::format("not GeoJSON ({}); ogr2ogr -f GeoJSON converts other formats",
+            refuse(fmt::format("not GeoJSON ({}), a shapefile or a GeoPackage",
                                cause.substr(cause.find(']') + 2, 160)));
         }
     }
@@ -161,19 +166,7 @@ std::vector<Region> read_geojson(const std::filesystem::path& file, bool geograp
     std::vector<Region> regions;
     for (std::size_t number = 1; number <= features.size(); ++number) {
         reader.where = fmt::format("{}, feature {}", file.string(), number);
-        if (Region region = reader.region(*features[number - 1], number);
-            !region.polygons.empty()) {
-            regions.push_back(std::move(region));
-        }
-    }
-    if (regions.empty()) {
-        throw InputError(
-            fmt::format("{} holds no Polygon or MultiPolygon; points and lines enclose no area",
-                        file.string()));
-    }
-    if (regions.size() < features.size()) {
-        log::warn(fmt::format("{}: {} of {} features have no polygon, and are left out",
-                              file.string(), features.size() - regions.size(), features.size()));
+        regions.push_back(reader.region(*features[number - 1], number));
     }
     return regions;
 }

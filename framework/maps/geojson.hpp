@@ -7,9 +7,9 @@
 
 namespace bnf::maps {
 
-/// One region for each feature that has polygons. It is named by the property `name_property`; or,
-/// if that is empty, by a property called name, else by its id, else by its number from 1.
-/// With `geographic`, coordinates that cannot be degrees are refused.
+/// One region for each feature, which may have no polygons. It is named by the property
+/// `name_property`; or, if that is empty, by a property called name, else by its id, else by its
+/// number from 1. With `geographic`, coordinates that cannot be degrees are refused.
 std::vector<Region> read_geojson(const std::filesystem::path& file, bool geographic,
                                  const std::string& name_property = {});
 

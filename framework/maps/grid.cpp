@@ -34,12 +34,6 @@ std::vector<std::uint32_t> marked_cells(const std::vector<bool>& marked) {
     return cells;
 }
 
-bool names_north(std::string_view column) {
-    const std::string name = table::lowered(column);
-    return name == "y" || name.starts_with("y_") || name.ends_with("_y") ||
-           name.find("north") != std::string::npos;
-}
-
 }  // namespace
 
 std::optional<Axes> axes_of(const Schema& schema) {
@@ -47,7 +41,7 @@ std::optional<Axes> axes_of(const Schema& schema) {
         return std::nullopt;
     }
     const bool north_first =
-        schema.geographic() ? schema.latitude == 0 : names_north(schema.space[0]);
+        schema.geographic() ? schema.latitude == 0 : table::names_northing(schema.space[0]);
     return north_first ? Axes{1, 0} : Axes{0, 1};
 }
 

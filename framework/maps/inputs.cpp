@@ -2,6 +2,9 @@
 
 #include "dataset/learned.hpp"
 #include "dataset/loading.hpp"
+#include "dataset/reshape.hpp"
+#include "io/gis.hpp"
+#include "maps/points.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
@@ -9,6 +12,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace bnf::maps {
@@ -116,7 +120,7 @@ bool fixed_at_each_site(const Rows& rows, std::size_t column) {
 
 Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value& data,
                            const Encoding& encoding, bool at_known_sites) {
-    const table::Settings of_training(data);
+    const table::Settings of_training = table::model_settings(data, encoding.schema());
     const table::Settings settings = of_training.for_other_file();
     Inputs inputs;
     inputs.encoding_ = encoding;
@@ -134,18 +138,40 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
         }
         inputs.add(std::move(source));
     };
+    const auto take_raster = [&](const std::string& input, const std::string& file) {
+        plane_of(encoding.schema(), "a raster");
+        inputs.settings_ = settings;
+        inputs.rasters_[std::ranges::find(inputs.names_, input) - inputs.names_.begin()] = file;
+        lacking.erase(std::ranges::find(lacking, input));
+    };
     for (const std::string& each : supplied) {
-        take(table_from(each, inputs.names_, settings));
+        const std::size_t equals = each.find('=');
+        const std::string file = each.substr(equals + 1);
+        const auto input = table::find_column(lacking, each.substr(0, equals), "the model");
+        if (std::error_code absent; input && equals != std::string::npos &&
+                                    std::filesystem::is_regular_file(file, absent) &&
+                                    table::Input(file, settings).kind() != table::FileKind::text) {
+            take_raster(lacking[*input], file);
+        } else {
+            take(table_from(each, inputs.names_, settings));
+        }
     }
     if (at_known_sites) {
         if (const auto stored = stored_inputs(encoding.learned().site_list, lacking, settings)) {
             take(*stored);
         }
     }
+    for (const auto& [input, file] : settings.rasters) {
+        if (std::error_code absent;
+            table::contains(lacking, input) && std::filesystem::exists(file, absent)) {
+            take_raster(input, file);
+        }
+    }
     if (!lacking.empty()) {
         throw InputError(fmt::format(
-            "the model needs the input{} {}, which these points lack; give a constant, as in "
-            "--with '{}=VALUE', or a table with a column for each input beside the time, the place "
+            "the model needs the input{0} {1}, which these points lack; give a constant, as in "
+            "--with '{2}=VALUE', a raster, as in --with '{2}=FILE.tif', or a table with a column "
+            "for each input beside the time, the place "
             "or both, as in --with inputs.csv",
             lacking.size() > 1 ? "s" : "", listed(lacking), lacking.front()));
     }
@@ -153,7 +179,8 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
 }
 
 Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const {
-    const table::Settings settings = table::Settings(data).for_other_file();
+    const table::Settings settings =
+        table::model_settings(data, encoding_.schema()).for_other_file();
     const auto has = [&](const std::string& name) {
         return !name.empty() && table::find_column(cells.header, name, cells.source).has_value();
     };
@@ -174,13 +201,14 @@ Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const 
     }
 
     Value keys = data;
-    source.by_time = std::ranges::any_of(settings.time, has) ||
-                     table::only_column(cells.header, table::names_time);
-    if (!source.by_time) {
+    source.by_time =
+        !settings.time.empty() && (std::ranges::any_of(settings.time, has) ||
+                                   table::only_column(cells.header, table::names_time));
+    if (!source.by_time && !settings.time.empty()) {
         padded.pad("time", encoding_.format_instant(encoding_.instant_of(0)));
         keys.set("time", "time").set("time_format", "auto");
     }
-    source.by_place = has(settings.site);
+    source.by_place = has(settings.site) || table::wkt_column(cells);
     for (std::size_t axis = 0; axis < settings.space.size(); ++axis) {
         source.by_place = source.by_place || table::find_axis(cells, settings, axis);
     }
@@ -281,11 +309,73 @@ std::uint32_t Inputs::row_for(Source& source, const Rows& points, std::size_t po
     return found.row;
 }
 
+void Inputs::keep_covered(Grid& grid) const {
+    for (const auto& [column, file] : rasters_) {
+        std::vector<table::MapPoint> centres;
+        centres.reserve(grid.cells.size());
+        for (const std::uint32_t cell : grid.cells) {
+            centres.push_back({grid.centre(cell).x, grid.centre(cell).y});
+        }
+        const std::vector<double> values = table::sample_raster(file, centres, settings_.value());
+        std::vector<std::uint32_t> kept;
+        for (std::size_t k = 0; k < values.size(); ++k) {
+            if (!std::isnan(values[k])) {
+                kept.push_back(grid.cells[k]);
+            }
+        }
+        if (kept.empty()) {
+            throw InputError(
+                file + " has no value in any cell of the grid; check that it covers the area");
+        }
+        if (kept.size() < values.size()) {
+            log::warn(fmt::format("{} has no value in {} of the grid's {}, which are left out",
+                                  file, table::with_commas(values.size() - kept.size()),
+                                  table::counted(values.size(), "cell")));
+        }
+        grid.cells = std::move(kept);
+    }
+}
+
+void Inputs::fill_from_raster(Frame& frame, std::size_t column, const std::string& file) const {
+    const Rows rows = frame.rows();
+    const Axes axes = plane_of(encoding_.schema(), "a raster");
+    std::vector<table::MapPoint> points(rows.size());
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        points[row] = {rows.space(row, axes.x), rows.space(row, axes.y)};
+    }
+    const std::vector<double> values = table::sample_raster(file, points, settings_.value());
+    const std::vector<Exogenous>& exogenous = encoding_.schema().exogenous;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        double value = values[row];
+        if (std::isnan(value) || (column == exogenous.size() && value <= 0)) {
+            throw InputError(
+                fmt::format("{} has no value of '{}' at {}, {}; fill its gaps, or ask for an area "
+                            "that it covers",
+                            file, names_[column], points[row][0], points[row][1]));
+        }
+        if (column < exogenous.size() && !exogenous[column].levels.empty()) {
+            const auto level =
+                encoding_.learned().levels_by_name[column].loose(table::number_text(value));
+            if (!level) {
+                log::warn(fmt::format(
+                    "{}: the level {} of '{}' was not seen in training, and gets the pooled effect",
+                    file, value, names_[column]));
+            }
+            value = level ? double(*level) : -1;
+        }
+        (column < exogenous.size() ? frame.exogenous[row * exogenous.size() + column]
+                                   : frame.exposure[row]) = value;
+    }
+}
+
 void Inputs::fill(Frame& frame) {
     const std::size_t count = frame.time.size();
     const std::size_t exogenous = encoding_.schema().exogenous.size();
     frame.exogenous.resize(count * exogenous);
     frame.exposure.resize(names_.size() > exogenous ? count : 0);
+    for (const auto& [column, file] : rasters_) {
+        fill_from_raster(frame, column, file);
+    }
     const Rows points = frame.rows();
     for (Source& source : sources_) {
         const Rows rows = source.rows->rows();

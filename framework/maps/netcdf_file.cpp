@@ -70,9 +70,11 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& file, const Encoding& encodi
     attribute(NC_GLOBAL, "Conventions", "CF-1.8");
     attribute(NC_GLOBAL, "title", "Predictions of " + encoding.schema().target);
     attribute(NC_GLOBAL, "source", fmt::format("bnf {}", version()));
-    const int time = define_time();
-    std::vector<int> dimensions = points.grid ? define_grid(*points.grid) : define_sites();
-    dimensions.insert(dimensions.begin(), time);
+    attribute(NC_GLOBAL, "history", "written by bnf predict");
+    std::vector<int> dimensions =
+        quantity_.has_time ? std::vector{define_time()} : std::vector<int>();
+    std::ranges::copy(points.grid ? define_grid(*points.grid) : define_sites(),
+                      std::back_inserter(dimensions));
     for (const std::string& column : columns) {
         define_answer(column, dimensions);
     }
@@ -120,14 +122,19 @@ void NetcdfFile::attribute(int variable, const char* name, double number) {
 int NetcdfFile::define_time() {
     const int along = dimension("time", NC_UNLIMITED);
     const int time = variable("time", NC_DOUBLE, {along});
+    const table::Timeline& timeline = encoding_.learned().timeline;
     std::vector<double> values = points_.instants;
+    if (!quantity_.over_time.empty()) {
+        values = {values.front(), timeline.period_of(values.front()).first,
+                  timeline.period_of(values.back()).second};
+    }
     attribute(time, "long_name", "time");
     attribute(time, "axis", "T");
     if (const double step = encoding_.schema().step_seconds; step > 0) {
         // A date is a day of the local calendar, as in the CSV. A time of day is in UTC.
         constexpr double day = 86400;
         for (double& value : values) {
-            value = step >= day ? encoding_.learned().timeline.zone().local(value) / day : value;
+            value = step >= day ? timeline.zone().local(value) / day : value;
         }
         attribute(time, "standard_name", "time");
         attribute(time, "units",
@@ -135,7 +142,7 @@ int NetcdfFile::define_time() {
         attribute(time, "calendar", "proleptic_gregorian");
     }
     if (!quantity_.over_time.empty()) {
-        period_ = {values.front(), values.back()};
+        period_ = {values[1], values[2]};
         period_id_ = variable("time_bounds", NC_DOUBLE, {along, dimension("ends", 2)});
         attribute(time, "bounds", "time_bounds");
         values.resize(1);
@@ -193,14 +200,14 @@ std::vector<int> NetcdfFile::define_grid(const Grid& grid) {
 }
 
 std::vector<int> NetcdfFile::define_sites() {
-    attribute(NC_GLOBAL, "featureType", "timeSeries");
+    attribute(NC_GLOBAL, "featureType", quantity_.has_time ? "timeSeries" : "");
     for (const std::int32_t site : points_.sites) {
         name_length_ = std::max(name_length_, encoding_.site_names()[site].size());
     }
     const int along = dimension("site", points_.locations());
     site_names_ = variable("site", NC_CHAR, {along, dimension("name_length", name_length_)});
     attribute(site_names_, "long_name", "site");
-    attribute(site_names_, "cf_role", "timeseries_id");
+    attribute(site_names_, "cf_role", quantity_.has_time ? "timeseries_id" : "");
     attribute(site_names_, "_Encoding", "utf-8");
     for (std::size_t axis = 0; axis < encoding_.schema().space.size(); ++axis) {
         std::vector<double> values(points_.locations());
@@ -251,21 +258,16 @@ void NetcdfFile::write_coordinates() {
 }
 
 void NetcdfFile::write(std::size_t first, View<const double> answers) {
-    // A stretch is some points that are neighbours in the file: at one time, and in one grid row.
     const std::size_t locations = points_.locations();
     const Grid* grid = points_.grid ? &*points_.grid : nullptr;
-    const auto continues = [&](std::size_t location) {
-        return location < locations &&
-               (grid == nullptr || (grid->cells[location] == grid->cells[location - 1] + 1 &&
-                                    grid->cells[location] % grid->columns != 0));
-    };
+    const std::size_t skipped = quantity_.has_time ? 0 : 1;
     std::vector<double> values;
     for (std::size_t column = 0; column < answers.columns; ++column) {
         for (std::size_t row = 0; row < answers.rows; row += values.size()) {
             const std::size_t location = (first + row) % locations;
-            values.assign(1, answers(row, column));
-            while (row + values.size() < answers.rows && continues(location + values.size())) {
-                values.push_back(answers(row + values.size(), column));
+            values.resize(points_.run_from(location, answers.rows - row));
+            for (std::size_t k = 0; k < values.size(); ++k) {
+                values[k] = answers(row + k, column);
             }
             std::array<std::size_t, 3> start{(first + row) / locations, location, 0};
             std::array<std::size_t, 3> count{1, values.size(), 0};
@@ -274,8 +276,8 @@ void NetcdfFile::write(std::size_t first, View<const double> answers) {
                          grid->cells[location] % grid->columns};
                 count = {1, 1, values.size()};
             }
-            check(nc_put_vara_double(id_, answers_[column], start.data(), count.data(),
-                                     values.data()));
+            check(nc_put_vara_double(id_, answers_[column], start.data() + skipped,
+                                     count.data() + skipped, values.data()));
         }
     }
 }

@@ -15,6 +15,8 @@ public:
         std::string units;  ///< of the target, if known
         /// `mean` or `sum` if there is one value for the whole period; else empty.
         std::string over_time;
+        /// Without it, the file has no dimension of time.
+        bool has_time = true;
     };
 
     /// `columns` are those of Query::columns(). Nothing is at the file's name until commit().
@@ -50,7 +52,7 @@ private:
     const Points& points_;
     Quantity quantity_;
     int id_ = -1;
-    /// The period's first and last time, and their variable.
+    /// The period's start and end, and their variable.
     std::array<double, 2> period_{};
     int period_id_ = -1;
     /// Each coordinate variable, and its values.

@@ -1,6 +1,8 @@
 #include "maps/outputs.hpp"
 
 #include "dataset/learned.hpp"
+#include "dataset/loading.hpp"
+#include "maps/geotiff_file.hpp"
 #include "maps/netcdf_file.hpp"
 #include "query/answers.hpp"
 #include "query/extrapolation.hpp"
@@ -8,6 +10,7 @@
 #include "support/interrupt.hpp"
 #include "support/log.hpp"
 #include "table/csv_writer.hpp"
+#include "table/text.hpp"
 
 #include <fmt/core.h>
 
@@ -33,9 +36,12 @@ public:
     Labels(const FittedModel& fitted, const Request& request)
         : encoding_(fitted.encoding), request_(request), points_(request.points) {
         const Value& time = fitted.settings["data"]["time"];
-        time_column_ = time.is_scalar() ? time.text() : "time";
+        time_column_ = time.is_scalar()                    ? time.text()
+                       : has_time(fitted.settings["data"]) ? "time"
+                                                           : "";
         for (const double instant : points_.instants) {
-            times_.push_back(csv_cell(encoding_.format_instant(instant)));
+            times_.push_back(time_column_.empty() ? ""
+                                                  : csv_cell(encoding_.format_instant(instant)));
         }
     }
 
@@ -46,7 +52,7 @@ public:
         }
         if (request_.over_time) {
             names.insert(names.end(), {"from", "to"});
-        } else {
+        } else if (!time_column_.empty()) {
             names.push_back(time_column_);
         }
         if (request_.regions.empty()) {
@@ -247,7 +253,27 @@ std::size_t write_netcdf(const FittedModel& fitted, const Request& request, cons
                          : request.over_time == Statistic::mean ? "mean"
                                                                 : "sum";
     NetcdfFile file(out, fitted.encoding, request.points, query.columns(),
-                    {units != nullptr && !units->is_null() ? units->text() : "", method});
+                    {units != nullptr && !units->is_null() ? units->text() : "", method,
+                     has_time(fitted.settings["data"])});
+    const std::size_t rows = answer_locations(
+        fitted, request, query, inputs,
+        [&](std::size_t first, View<const double> answers) { file.write(first, answers); });
+    file.commit();
+    return rows;
+}
+
+std::size_t write_geotiff(const FittedModel& fitted, const Request& request, const Query& query,
+                          Inputs& inputs, const std::filesystem::path& out) {
+    const table::Settings settings =
+        table::model_settings(fitted.settings["data"], fitted.encoding.schema());
+    std::vector<std::string> times;
+    for (const double instant : request.points.instants) {
+        times.push_back(settings.time.empty() ? "" : fitted.encoding.format_instant(instant));
+    }
+    if (request.over_time) {
+        times = {times.front() + ".." + times.back()};
+    }
+    GeoTiffFile file(out, request.points, times, query.columns(), settings.coordinate_system());
     const std::size_t rows = answer_locations(
         fitted, request, query, inputs,
         [&](std::size_t first, View<const double> answers) { file.write(first, answers); });
@@ -256,6 +282,10 @@ std::size_t write_netcdf(const FittedModel& fitted, const Request& request, cons
 }
 
 }  // namespace
+
+bool names_geotiff(const std::filesystem::path& file) {
+    return table::is_one_of(table::lowered(file.extension().string()), {".tif", ".tiff"});
+}
 
 std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
                           Inputs& inputs, const std::filesystem::path& out) {
@@ -275,6 +305,9 @@ std::size_t write_request(const FittedModel& fitted, const Request& request, Que
     query.extent = check.found_any() ? &fitted.extent : nullptr;
     if (out.extension() == ".nc") {
         return write_netcdf(fitted, request, query, inputs, out);
+    }
+    if (names_geotiff(out)) {
+        return write_geotiff(fitted, request, query, inputs, out);
     }
     const Labels labels(fitted, request);
     PredictionFile file(out);

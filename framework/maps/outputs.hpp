@@ -1,4 +1,4 @@
-// Predictions on grids, at known sites and over regions, written as CSV or NetCDF.
+// Predictions on grids, at known sites and over regions, written as a table, NetCDF or GeoTIFF.
 #pragma once
 
 #include "maps/aggregate.hpp"
@@ -7,6 +7,8 @@
 namespace bnf::maps {
 
 enum class Statistic { mean, total };
+
+bool names_geotiff(const std::filesystem::path& file);
 
 struct Request {
     /// The times and, unless there are regions, the locations.

@@ -1,7 +1,6 @@
 #include "maps/points.hpp"
 
 #include "dataset/learned.hpp"
-#include "maps/geojson.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
 #include "time/dates.hpp"
@@ -75,6 +74,18 @@ double Points::coordinate(const Encoding& encoding, std::size_t location, std::s
     return axis == axes_of(encoding.schema()).value_or(Axes{}).x ? point.x : point.y;
 }
 
+std::size_t Points::run_from(std::size_t location, std::size_t most) const {
+    const auto follows = [&](std::size_t next) {
+        return !grid || (grid->cells[next] == grid->cells[next - 1] + 1 &&
+                         grid->cells[next] % grid->columns != 0);
+    };
+    std::size_t count = 1;
+    while (count < most && location + count < locations() && follows(location + count)) {
+        ++count;
+    }
+    return count;
+}
+
 std::vector<std::int32_t> all_sites(const Encoding& encoding) {
     std::vector<std::int32_t> sites(encoding.site_names().size());
     std::iota(sites.begin(), sites.end(), 0);
@@ -130,20 +141,6 @@ Box site_bounds(const Encoding& encoding) {
         box.east -= turn;
     }
     return box;
-}
-
-std::vector<Region> read_regions(const std::filesystem::path& file, const Encoding& encoding,
-                                 const std::string& name_property) {
-    plane_of(encoding.schema(), "a GeoJSON file");
-    const bool geographic = encoding.schema().geographic();
-    std::vector<Region> regions = read_geojson(file, geographic, name_property);
-    if (geographic) {
-        const Box sites = site_bounds(encoding);
-        for (Region& region : regions) {
-            turn_toward(region, (sites.west + sites.east) / 2);
-        }
-    }
-    return regions;
 }
 
 std::vector<double> parse_times(std::string_view text, const Encoding& encoding) {

@@ -22,6 +22,10 @@ struct Points {
     std::size_t size() const { return instants.size() * locations(); }
     double instant(std::size_t point) const { return instants[point / locations()]; }
 
+    /// How many locations from this one on, up to `most`, follow each other in a file: along one
+    /// row of a grid.
+    std::size_t run_from(std::size_t location, std::size_t most) const;
+
     /// One coordinate of a location, as a user writes it. `axis` counts the space columns.
     double coordinate(const Encoding& encoding, std::size_t location, std::size_t axis) const;
 };
@@ -37,10 +41,6 @@ void append_points(Frame& frame, const Encoding& encoding, const Points& points,
 
 /// The axes of the model's plane. Throws an InputError, which names `purpose`, if it has none.
 Axes plane_of(const Schema& schema, std::string_view purpose);
-
-/// The regions of a GeoJSON file, with their longitudes turned to lie around the training sites.
-std::vector<Region> read_regions(const std::filesystem::path& file, const Encoding& encoding,
-                                 const std::string& name_property = {});
 
 /// The box around the training sites. Across the date line, its east lies beyond 180.
 Box site_bounds(const Encoding& encoding);

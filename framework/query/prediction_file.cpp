@@ -50,13 +50,16 @@ std::string gzip_member(std::string& text) {
 
 PredictionFile::PredictionFile(const std::filesystem::path& file)
     : compressed_(file.extension() == ".gz") {
-    if (file != "-") {
+    if (file.extension() == ".parquet") {
+        parquet_.emplace(file);
+    } else if (file != "-") {
         file_.emplace(file);
     }
 }
 
 void PredictionFile::write_header(const std::vector<std::string>& input,
                                   const std::vector<std::string>& answers) {
+    input_columns_ = input.size();
     const std::set<std::string> ours(answers.begin(), answers.end());
     std::set<std::string> taken = ours;
     for (const std::string& name : input) {
@@ -111,7 +114,9 @@ void PredictionFile::write_rows(View<const double> answers, Echo echo) {
 }
 
 void PredictionFile::commit() {
-    if (file_) {
+    if (parquet_) {
+        parquet_->commit(input_columns_);
+    } else if (file_) {
         file_->commit();
     }
 }
@@ -121,7 +126,9 @@ std::string PredictionFile::packed(std::string text) const {
 }
 
 void PredictionFile::write(std::string_view bytes) {
-    if (file_) {
+    if (parquet_) {
+        parquet_->write(bytes);
+    } else if (file_) {
         file_->write(bytes);
     } else if (std::fwrite(bytes.data(), 1, bytes.size(), stdout) != bytes.size()) {
         throw std::runtime_error("cannot write the predictions to standard output");

@@ -1,6 +1,7 @@
-// A CSV file of predictions: the input's own columns, then the answers.
+// A CSV or Parquet file of predictions: the input's own columns, then the answers.
 #pragma once
 
+#include "io/parquet.hpp"
 #include "support/files.hpp"
 
 #include <bnf/function_ref.hpp>
@@ -16,8 +17,9 @@ public:
     /// Appends the input's cells of one row to a line, each followed by a comma.
     using Echo = FunctionRef<void(std::string& line, std::size_t row)>;
 
-    /// `-` is standard output, and a name that ends in `.gz` is compressed. Throws an InputError
-    /// if the file cannot be made. Nothing is at its name until commit().
+    /// `-` is standard output, a name that ends in `.gz` is compressed, and one in `.parquet` is
+    /// Parquet. Throws an InputError if the file cannot be made. Nothing is at its name until
+    /// commit().
     explicit PredictionFile(const std::filesystem::path& file);
 
     /// An input column with the name of an answer is renamed `input_<name>`, with a warning.
@@ -40,6 +42,8 @@ private:
     void write(std::string_view bytes);
 
     std::optional<AtomicFile> file_;
+    std::optional<table::ParquetFile> parquet_;
+    std::size_t input_columns_ = SIZE_MAX;
     bool compressed_;
 };
 

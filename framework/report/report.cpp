@@ -3,6 +3,7 @@
 #include "dataset/content.hpp"
 #include "dataset/learned.hpp"
 #include "maps/points.hpp"
+#include "maps/regions.hpp"
 #include "report/dataset_page.hpp"
 #include "report/page.hpp"
 #include "support/files.hpp"
@@ -99,7 +100,8 @@ void rank_entries(DatasetPage& page) {
 maps::Region read_outline(const Value& settings, const Encoding& encoding) {
     const Value& file = settings["report"]["outline"];
     try {
-        return file.is_null() ? maps::Region{} : merged(maps::read_regions(file.text(), encoding));
+        return file.is_null() ? maps::Region{}
+                              : merged(maps::read_regions(file.text(), settings["data"], encoding));
     } catch (const InputError& error) {
         file.refuse(fmt::format("report.outline: {}", error.what()));
     }
@@ -114,12 +116,12 @@ Json facts_of(const DatasetPage& page) {
         return encoding.format_instant(page.dataset.instant(row));
     };
     const Value& path = page.settings["data"]["path"];
+    const std::string source = path.is_list() ? table::counted(path.items().size(), "file")
+                               : path.is_null()
+                                   ? ""
+                                   : std::filesystem::path(path.text()).filename().string();
     return Json::array(
-        {fact("Target",
-              encoding.schema().target +
-                  (path.is_null()
-                       ? ""
-                       : ", from " + std::filesystem::path(path.text()).filename().string())),
+        {fact("Target", encoding.schema().target + (source.empty() ? "" : ", from " + source)),
          fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
                           table::counted(encoding.schema().sites, "site")),
          fact("Period",

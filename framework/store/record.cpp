@@ -31,7 +31,8 @@ std::size_t code_width(std::size_t entries) {
 
 }  // namespace
 
-RecordTable::RecordTable(const Value& data, const Encoding& encoding) : data_(data) {
+RecordTable::RecordTable(const Value& data, const Encoding& encoding)
+    : data_(data), schema_(encoding.schema()) {
     const table::Learned& learned = encoding.learned();
     const Schema& schema = learned.schema;
     std::vector<std::string> names{learned.site_column};
@@ -58,6 +59,7 @@ RecordTable::RecordTable(const Value& data, const Encoding& encoding) : data_(da
         data_.erase(key);
     }
     data_.set("time", record_time).set("time_format", learned.timeline.dated() ? "unix" : "number");
+    data_.set("space", Value::list({schema.space.begin(), schema.space.end()}));
     data_.set("categorical", categorical).set("decimal", "point").set("layout", "long");
     data_.set("site", learned.site_column.empty() ? Value() : Value(learned.site_column));
 }
@@ -81,8 +83,12 @@ void RecordTable::add(const Dataset& dataset, std::span<const std::uint32_t> row
             }
         } else {
             const table::Column& from = content.table.columns[columns.at(roles_[k]).value()];
-            copy_cells(to, from, rows,
-                       [&](std::size_t code) { return std::string(from.entry(code)); });
+            copy_cells(to, from, rows, [&](std::size_t code) {
+                // A target may have been written as a word, such as <0.5.
+                return &from == content.target.column
+                           ? table::number_text(content.target.values[code])
+                           : std::string(from.entry(code));
+            });
         }
     }
     for (const std::uint32_t row : rows) {
@@ -146,7 +152,7 @@ void RecordTable::unpack(std::string_view bytes) {
 }
 
 Dataset RecordTable::dataset() const {
-    return table::dataset_of(cells_, table::Settings(data_), {});
+    return table::dataset_of(cells_, table::model_settings(data_, schema_), {});
 }
 
 std::vector<std::uint32_t> every_row(const Dataset& dataset) {

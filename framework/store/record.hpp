@@ -28,6 +28,7 @@ public:
 
 private:
     Value data_;
+    Schema schema_;
     table::Table cells_;
     /// For each column after the time, its place among site, space, inputs, exposure and target.
     std::vector<std::size_t> roles_;

@@ -40,6 +40,14 @@ Value without_files(Value section) {
 Value deciding_settings(const Value& settings) {
     Value data = without_files(settings["data"]);
     data.erase("units");  // only a label
+    // Keys that release 0.1.0 lacked count only when they are set, so that its runs keep their
+    // recipes.
+    for (const char* key : {"bounds", "support", "where", "replace", "crs", "sheet"}) {
+        if (const Value* value = data.find(key);
+            value != nullptr && (value->is_null() || value->is("auto"))) {
+            data.erase(key);
+        }
+    }
     Value split = without_files(settings["split"]);
     split.erase("folds");
     return Value::list({data, split, settings["model"]});

@@ -4,8 +4,11 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <glob.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -52,6 +55,24 @@ std::string read_file(const fs::path& path, std::size_t limit) {
     return bytes;
 }
 
+std::vector<std::string> files_matching(const fs::path& folder, const std::string& pattern) {
+    std::error_code absent;
+    if (pattern.find_first_of("*?[") == std::string::npos || fs::exists(folder / pattern, absent)) {
+        return {};
+    }
+    std::string literal;
+    for (const char letter : folder.string()) {
+        literal.append(std::strchr("*?[\\", letter) != nullptr ? 1 : 0, '\\').push_back(letter);
+    }
+    glob_t found{};
+    ::glob((fs::path(literal) / pattern).c_str(), GLOB_NOSORT, nullptr, &found);
+    std::vector<std::string> files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+    ::globfree(&found);
+    std::erase_if(files, [&](const std::string& file) { return fs::is_directory(file, absent); });
+    std::sort(files.begin(), files.end());
+    return files;
+}
+
 AtomicFile::AtomicFile(fs::path destination) : destination_(std::move(destination)) {
     std::error_code absent;
     const fs::file_status status = fs::status(destination_, absent);
@@ -63,7 +84,15 @@ AtomicFile::AtomicFile(fs::path destination) : destination_(std::move(destinatio
         }
         temporary_ =
             destination_.parent_path() / fmt::format(".bnf-{:08x}.part", std::random_device()());
-        descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                             fs::exists(status) ? 0600 : 0666);
+        if (struct stat old{}; descriptor_ >= 0 && ::stat(destination_.c_str(), &old) == 0) {
+            // What the old file's group was allowed must not pass to another group.
+            const bool same_group = ::fchown(descriptor_, old.st_uid, old.st_gid) == 0 ||
+                                    ::fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid) == 0;
+            permissions_ = status.permissions() &
+                           (same_group ? fs::perms::all : fs::perms::all & ~fs::perms::group_all);
+        }
     }
     if (descriptor_ < 0) {
         throw InputError(
@@ -100,6 +129,9 @@ void AtomicFile::write(std::string_view bytes) {
 void AtomicFile::commit() {
     if (temporary_.empty()) {
         return;
+    }
+    if (std::error_code unsupported; permissions_) {
+        fs::permissions(temporary_, *permissions_, unsupported);
     }
     if (::fsync(descriptor_) != 0 || ::close(std::exchange(descriptor_, -1)) != 0 ||
         std::rename(temporary_.c_str(), destination_.c_str()) != 0) {

@@ -2,17 +2,25 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bnf {
 
 /// Throws an InputError that names the file if it cannot be read or exceeds `limit` bytes.
 std::string read_file(const std::filesystem::path& path, std::size_t limit);
 
+/// The files in a folder that a pattern such as `rain/*.csv` matches, sorted. Nothing if the name
+/// has no wildcard, or is itself the name of a file.
+std::vector<std::string> files_matching(const std::filesystem::path& folder,
+                                        const std::string& pattern);
+
 /// Writes beside the destination and renames on commit(). Without a commit, or after any error,
 /// whatever was at the destination is untouched and the temporary file is removed. A destination
-/// that is a pipe or a device is written directly.
+/// that is a pipe or a device is written directly. A file that is replaced passes on its
+/// permissions.
 class AtomicFile {
 public:
     /// Throws an InputError if the file cannot be created, so make it before long work.
@@ -33,6 +41,7 @@ private:
 
     std::filesystem::path destination_;
     std::filesystem::path temporary_;
+    std::optional<std::filesystem::perms> permissions_;
     int descriptor_ = -1;
 };
 

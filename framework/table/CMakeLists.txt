@@ -1,1 +1,3 @@
-bnf_stage(table SOURCES csv_writer.cpp numbers.cpp settings.cpp table.cpp text.cpp USES support)
+bnf_stage(table
+    SOURCES coordinates.cpp csv_writer.cpp numbers.cpp settings.cpp table.cpp text.cpp
+    USES support)

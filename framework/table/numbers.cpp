@@ -114,6 +114,24 @@ bool is_number(std::string_view text) {
            to_plain_number(text, Decimal::comma);
 }
 
+std::optional<Censored> parse_censored(std::string_view text, Decimal decimal) {
+    if (is_one_of(lowered(text), {"t", "tr", "tr.", "trace"})) {
+        return Censored{Censored::Side::trace};
+    }
+    Cursor cursor{text};
+    const bool below = cursor.take("<") || cursor.take("≤");
+    if (!below && !cursor.take(">") && !cursor.take("≥")) {
+        return std::nullopt;
+    }
+    cursor.take("=");
+    for (const Decimal mark : {decimal, Decimal::point, Decimal::comma}) {
+        if (const auto limit = parse_number(trimmed(cursor.rest), mark)) {
+            return Censored{below ? Censored::Side::below : Censored::Side::above, *limit};
+        }
+    }
+    return std::nullopt;
+}
+
 std::string number_text(double value) {
     std::string text;
     append_csv_number(text, value);

@@ -22,6 +22,15 @@ std::optional<double> parse_number(std::string_view text, Decimal decimal);
 /// With either decimal mark.
 bool is_number(std::string_view text);
 
+/// A measurement beyond an instrument's range: `<0.5`, `>100`, or `T` for a trace.
+struct Censored {
+    enum class Side { below, above, trace } side;
+    double limit = 0;
+};
+
+/// The limit is read with the other decimal mark if it cannot be read with this one.
+std::optional<Censored> parse_censored(std::string_view text, Decimal decimal);
+
 /// The shortest plain text that reads back as `value`.
 std::string number_text(double value);
 

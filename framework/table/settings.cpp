@@ -1,5 +1,7 @@
 #include "table/settings.hpp"
 
+#include "table/text.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,7 +12,7 @@ std::string Settings::advice(std::string_view key, std::string_view value) const
     if (!points && !guessing) {
         return fmt::format("set `data.{}: {}`", key, value);
     }
-    const char* quote = value.find_first_of(" [") == std::string_view::npos ? "" : "'";
+    const char* quote = value.find_first_of(" [{*") == std::string_view::npos ? "" : "'";
     return fmt::format("add `--set {0}data.{1}={2}{0}`", quote, key, value);
 }
 
@@ -23,7 +25,17 @@ std::vector<std::string> Settings::columns() const {
             names.push_back(*name);
         }
     }
+    for (const auto& condition : where) {
+        names.push_back(condition.first);
+    }
     return names;
+}
+
+std::pair<std::size_t, std::size_t> Settings::plane() const {
+    if (geographic()) {
+        return {longitude, latitude};
+    }
+    return names_northing(space.at(0)) ? std::pair{1, 0} : std::pair{0, 1};
 }
 
 }  // namespace bnf::table

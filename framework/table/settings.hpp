@@ -3,6 +3,8 @@
 
 #include <bnf/value.hpp>
 
+#include <limits>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,6 +17,8 @@ struct Form {
     std::string encoding{};
     std::string decimal{};
     std::string date_order{};
+    /// Which sheets of a workbook, files of an archive or layers to read: names or patterns.
+    std::vector<std::string> sheets{};
 };
 
 struct Settings {
@@ -32,10 +36,29 @@ struct Settings {
 
     bool geographic() const { return latitude >= 0; }
 
+    /// Indices into two space columns: the one that runs east, then the one that runs north.
+    std::pair<std::size_t, std::size_t> plane() const;
+
+    /// The coordinate system of the space columns, by a name that PROJ knows; empty if unknown.
+    std::string coordinate_system() const { return geographic() ? "EPSG:4326" : crs; }
+
     Value given;
-    std::string path, target, site, exposure, sites;
+    /// With any patterns expanded.
+    std::vector<std::string> paths;
+    std::string target, site, exposure, sites;
+    /// `time` is empty for purely spatial data.
     std::vector<std::string> time, space, exogenous, categorical, missing;
-    std::string layout, frequency, timezone, time_format;
+    std::string layout, frequency, timezone, time_format, crs;
+    /// By column, the values of the rows to keep.
+    std::map<std::string, std::vector<std::string>> where;
+    /// By text in the target's column, the number that it stands for.
+    std::map<std::string, double, std::less<>> replace;
+    /// By exogenous input, the file to sample it from.
+    std::map<std::string, std::string> rasters;
+    /// The target's bounds, and the kind of its values: empty, or a word of `data.support`.
+    double lower = -std::numeric_limits<double>::infinity();
+    double upper = std::numeric_limits<double>::infinity();
+    std::string support;
     int latitude = -1;  ///< an index into `space`
     int longitude = -1;
     int first_year = 0;
@@ -47,6 +70,8 @@ struct Settings {
     bool other_file = false;
     /// Points to predict at: the target and the site are optional, and no row is skipped.
     bool points = false;
+    /// The file is for a model whose steps are shorter than a day.
+    bool within_days = false;
     /// For `bnf init`, which takes keys on the command line.
     bool guessing = false;
 };

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 namespace bnf::table {
 
@@ -80,13 +81,14 @@ void Table::add_column(std::string name, Column column) {
 }
 
 std::string Table::place(std::size_t row) const {
-    return fmt::format("{}, {} {}", row < second_from ? source : second_source, line_word,
+    const std::size_t file = source_of_row.empty() ? 0 : source_of_row[row];
+    return fmt::format("{}, {} {}", file == 0 ? source : later_sources[file - 1], line_word,
                        lines[row]);
 }
 
 std::string Table::place(std::size_t row, std::size_t column) const {
-    const bool melted = melted_site && melted_value == column;
-    return place(row) + ", column " + shown(melted ? columns[*melted_site][row] : header[column]);
+    const bool melted = melted_name && melted_value == column;
+    return place(row) + ", column " + shown(melted ? columns[*melted_name][row] : header[column]);
 }
 
 std::string Table::about(std::size_t column, std::size_t code) const {
@@ -101,15 +103,41 @@ void Example::keep(const Table& table, std::size_t column, std::size_t code) {
     }
 }
 
+void Table::add_row_like(const Table& from, std::size_t row) {
+    lines.push_back(from.lines[row]);
+    if (!from.source_of_row.empty()) {
+        source_of_row.push_back(from.source_of_row[row]);
+    }
+}
+
 void Table::append(const Table& other) {
-    second_source = other.source;
-    second_from = size();
-    lines.insert(lines.end(), other.lines.begin(), other.lines.end());
+    const auto first = static_cast<std::uint32_t>(later_sources.size() + 1);
+    later_sources.push_back(other.source);
+    later_sources.insert(later_sources.end(), other.later_sources.begin(),
+                         other.later_sources.end());
+    source_of_row.resize(size());
+    for (std::size_t row = 0; row < other.size(); ++row) {
+        lines.push_back(other.lines[row]);
+        source_of_row.push_back(first +
+                                (other.source_of_row.empty() ? 0 : other.source_of_row[row]));
+    }
+    const auto as_instant = [](std::string_view date) {
+        return std::string(date).append(date.empty() ? "" : "T00:00:00Z");
+    };
     for (std::size_t c = 0; c < columns.size(); ++c) {
         const bool same_place = c < other.header.size() && other.header[c] == header[c];
         const auto from = same_place ? c : find_column(other.header, header[c], other.source);
+        Column& column = columns[c];
+        Column more = from ? other.columns[*from] : Column();
+        if (Column& dates = column.utc_midnights ? column : more;
+            column.utc_midnights != more.utc_midnights &&
+            first_value(column.utc_midnights ? more : column).ends_with('Z')) {
+            dates.rewrite(as_instant);
+            dates.utc_midnights = false;
+        }
+        column.plain = column.plain && (more.plain || !from);
         for (std::size_t row = 0; row < other.size(); ++row) {
-            columns[c].push(from ? other.columns[*from][row] : "");
+            column.push(from ? more[row] : "");
         }
     }
 }
@@ -117,26 +145,51 @@ void Table::append(const Table& other) {
 Table Table::blank() const {
     Table other;
     other.source = source;
+    other.later_sources = later_sources;
     other.delimiter = delimiter;
     other.line_word = line_word;
+    other.declared = declared;
     return other;
 }
 
-Table Table::slice(std::size_t first, std::size_t count) const {
+Table Table::select(std::span<const std::uint32_t> rows) const {
     Table part = blank();
-    part.melted_site = melted_site;
+    part.melted_name = melted_name;
     part.melted_value = melted_value;
-    const std::size_t end = first + std::min(count, size() - first);
-    part.lines.assign(lines.begin() + std::ptrdiff_t(first), lines.begin() + std::ptrdiff_t(end));
+    for (const std::uint32_t row : rows) {
+        part.add_row_like(*this, row);
+    }
     for (std::size_t c = 0; c < columns.size(); ++c) {
         Column column;
         column.plain = columns[c].plain;
-        for (std::size_t row = first; row < end; ++row) {
+        column.utc_midnights = columns[c].utc_midnights;
+        for (const std::uint32_t row : rows) {
             column.push(columns[c][row]);
         }
         part.add_column(header[c], std::move(column));
     }
     return part;
+}
+
+Table Table::slice(std::size_t first, std::size_t count) const {
+    std::vector<std::uint32_t> rows(std::min(count, size() - first));
+    std::iota(rows.begin(), rows.end(), first);
+    return select(rows);
+}
+
+Table SlicedTable::next(std::size_t rows) {
+    Table part = table_.slice(first_, rows);
+    first_ += part.size();
+    return part;
+}
+
+std::string_view first_value(const Column& column) {
+    for (std::size_t code = 0; code < column.entries(); ++code) {
+        if (!is_missing_word(column.entry(code))) {
+            return column.entry(code);
+        }
+    }
+    return {};
 }
 
 std::optional<std::size_t> find_column(const std::vector<std::string>& header,

@@ -42,6 +42,8 @@ public:
 
     /// Its numbers were written by bnf, with decimal points, whatever the other columns use.
     bool plain = false;
+    /// Its dates stand for midnights in UTC, which matters once they meet other times of day.
+    bool utc_midnights = false;
 
 private:
     std::size_t slot_of(std::string_view text) const;
@@ -50,6 +52,13 @@ private:
     std::vector<std::size_t> ends_{0};
     std::vector<std::uint32_t> codes_;
     std::vector<std::uint32_t> slots_;  ///< open addressing: an entry's number plus one
+};
+
+/// The columns whose meaning a file states, as NetCDF does. Any may be empty.
+struct Declared {
+    std::string time, latitude, longitude, site;
+    /// Axes about a rotated pole, which may be named like latitude and longitude.
+    std::vector<std::string> rotated;
 };
 
 struct Table {
@@ -65,11 +74,15 @@ struct Table {
     /// The same for an entry's first row, with its text: "wind.csv, line 12, column 'speed': 'x'"
     std::string about(std::size_t column, std::size_t code) const;
 
-    /// Adds the rows of a second file. Columns are matched by name; one that it lacks stays empty.
+    /// Starts a row that comes from the same line as one of `from`, whose sources are this table's.
+    void add_row_like(const Table& from, std::size_t row);
+
+    /// Adds the rows of a further file. Columns are matched by name; one that it lacks stays empty.
     void append(const Table& other);
 
     /// A table from the same source, with no columns and no rows.
     Table blank() const;
+    Table select(std::span<const std::uint32_t> rows) const;
     Table slice(std::size_t first, std::size_t count) const;
 
     std::string source;
@@ -79,11 +92,15 @@ struct Table {
     char delimiter = ',';
     /// What `lines` count.
     std::string line_word = "line";
-    /// Rows from `second_from` on came from this file.
-    std::string second_source;
+    /// For a table from several files: the names of those after `source`, and by row the number of
+    /// its file, where 0 is `source`.
+    std::vector<std::string> later_sources;
+    std::vector<std::uint32_t> source_of_row;
+    /// Rows from here on came from a split's file of test rows.
     std::size_t second_from = SIZE_MAX;
-    /// For a table made from a wide one, the column of site codes, and the one of their values.
-    std::optional<std::size_t> melted_site, melted_value;
+    /// For a table made from a wide one, the column of its columns' names, and that of their cells.
+    std::optional<std::size_t> melted_name, melted_value;
+    Declared declared;
 };
 
 /// The first cell that showed something about its column, kept for a message.
@@ -101,6 +118,9 @@ struct Example {
 std::optional<std::size_t> find_column(const std::vector<std::string>& header,
                                        std::string_view name, const std::string& source);
 
+/// The first entry of a column that is no missing value; empty if there is none.
+std::string_view first_value(const Column& column);
+
 /// The one column whose name passes a test, if there is just one.
 std::optional<std::size_t> only_column(const std::vector<std::string>& header,
                                        bool (*passes)(std::string_view));
@@ -112,6 +132,18 @@ public:
 
     /// Up to `rows` more; at the end, a table with a header alone.
     virtual Table next(std::size_t rows) = 0;
+};
+
+/// A table in memory, handed out in blocks.
+class SlicedTable final : public TableReader {
+public:
+    explicit SlicedTable(Table table) : table_(std::move(table)) {}
+
+    Table next(std::size_t rows) override;
+
+private:
+    Table table_;
+    std::size_t first_ = 0;
 };
 
 }  // namespace bnf::table

@@ -61,8 +61,10 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
 }
 
 std::string_view trimmed(std::string_view text) {
-    constexpr std::array<std::string_view, 10> blanks{
-        " ", "\t", "\r", "\n", "\x1A", "\u00A0", "\u202F", "\u200B", "\u3000", "\uFEFF"};
+    constexpr std::array<std::string_view, 21> blanks{
+        " ",      "\t",     "\r",     "\n",     "\v",     "\f",     "\x1A",
+        "\u00A0", "\u2002", "\u2003", "\u2007", "\u2008", "\u2009", "\u200A",
+        "\u200B", "\u200E", "\u200F", "\u202F", "\u2060", "\u3000", "\uFEFF"};
     const auto plain = [](char c) { return c > ' ' && (c & 0x80) == 0; };
     while (!text.empty() && !(plain(text.front()) && plain(text.back()))) {
         const std::size_t before = text.size();
@@ -157,6 +159,12 @@ bool names_latitude(std::string_view name) {
 
 bool names_longitude(std::string_view name) {
     return has_word(name, {"lon", "long", "lng", "longitude", "longitud", "decimallongitude"});
+}
+
+bool names_northing(std::string_view name) {
+    const std::string lower = lowered(name);
+    return lower == "y" || lower.starts_with("y_") || lower.ends_with("_y") ||
+           lower.find("north") != std::string::npos;
 }
 
 bool names_time(std::string_view name) {

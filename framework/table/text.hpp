@@ -1,7 +1,8 @@
 // Small judgements on the text of cells and column names.
 #pragma once
 
-#include <algorithm>
+#include "support/lists.hpp"
+
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -18,10 +19,7 @@ inline bool is_letter(char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0;
 }
 
-template <class Range, class Item>
-bool contains(const Range& range, const Item& item) {
-    return std::find(range.begin(), range.end(), item) != range.end();
-}
+using bnf::contains;
 
 /// Reads text from left to right.
 struct Cursor {
@@ -54,6 +52,7 @@ bool has_word(std::string_view name, std::initializer_list<std::string_view> wan
 
 bool names_latitude(std::string_view name);
 bool names_longitude(std::string_view name);
+bool names_northing(std::string_view name);
 bool names_time(std::string_view name);
 
 /// Empty, NA, NaN, null, #N/A and their like.

@@ -133,6 +133,9 @@ Stamp parse_bare_digits(std::string_view text) {
 }
 
 std::optional<Stamp> parse_date(std::string_view text) {
+    if (all_digits(text) && text.size() == 7) {
+        return day_of_year(whole(text.substr(0, 4)), whole(text.substr(4)));
+    }
     if (all_digits(text) && (text.size() == 4 || text.size() == 6 || text.size() == 8)) {
         return parse_bare_digits(text);
     }

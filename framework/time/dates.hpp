@@ -32,7 +32,8 @@ struct Stamp {
     std::optional<double> iso_seconds() const;
 };
 
-/// Digits alone count as a date in the forms 2020, 202001, 20200131, and on to 20200131235959.
+/// Digits alone count as a date in the forms 2020, 202001, 2020031, 20200131, and on to
+/// 20200131235959.
 std::optional<Stamp> parse_stamp(std::string_view text);
 
 /// "+01:00", "-0530", "Z", "UTC+1": seconds ahead of UTC.

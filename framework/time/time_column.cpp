@@ -99,7 +99,7 @@ struct InstantReader {
             return from_number(cell);
         }
         const std::optional<Stamp> stamp = parse_stamp(cell);
-        if (!stamp || (all_digits(cell) && cell.size() < 8 && !format.partial_dates)) {
+        if (!stamp || (all_digits(cell) && cell.size() < 7 && !format.partial_dates)) {
             throw InputError(
                 about("is not a date or time that bnf reads; write it as 2020-01-31 or "
                       "2020-01-31T13:30:00+01:00"));

@@ -135,8 +135,7 @@ Table join_time_parts(const Table& table, const std::vector<std::size_t>& column
             "one of quarter, month, week and doy, and then day, hour, minute, second");
     }
     Table joined = table.blank();
-    joined.second_source = table.second_source;
-    joined.second_from = table.second_from;
+    joined.source_of_row = table.source_of_row;
     joined.lines = table.lines;
     joined.add_column(table.header[columns[0]], {});
     for (std::size_t k = 1; k < columns.size(); ++k) {

@@ -29,9 +29,13 @@ public:
     Moment moment(double local) const;
 
 private:
+    double years_back(double seconds) const;
+
     std::string name_;
     int offset_ = 0;
     const date::time_zone* zone_ = nullptr;
+    /// The database lists no change of the clocks after 2037, and leaves them to a yearly rule.
+    bool list_ends_ = false;
 };
 
 }  // namespace bnf::table

@@ -165,6 +165,8 @@ Timeline::Timeline(std::span<const double> instants, bool dated, std::optional<S
     std::transform(instants.begin(), instants.end(), local.begin(),
                    [&](double instant) { return zone_.local(instant); });
     step_ = step ? *step : infer_step(instants, local, dated);
+    utc_days_ = step_.months == 0 && counts_days() && all_whole(instants, seconds_per_day) &&
+                !all_whole(local, seconds_per_day);
     if (step_.months > 0) {
         whole_months_ = local.size() == 1 || months_between(local) > 0;
         month_ends_ =
@@ -175,12 +177,15 @@ Timeline::Timeline(std::span<const double> instants, bool dated, std::optional<S
         (instants.size() == 1 || time_of(instants.back()) > 0);
 }
 
-Timeline Timeline::load(Reader& in) {
+Timeline Timeline::load(Reader& in, std::uint32_t layout) {
     Timeline line;
     Step& step = line.step_;
     std::string zone;
     in.get(step.months, step.seconds, step.number, zone, line.first_, line.regular_,
            line.whole_months_, line.month_ends_);
+    if (layout >= 2) {
+        in.get(line.utc_days_);
+    }
     Reader::require(step.months >= 0 && step.seconds >= 0 && step.number >= 0 &&
                     int(step.months > 0) + int(step.seconds > 0) + int(step.number > 0) == 1 &&
                     std::isfinite(step.seconds + step.number) && std::isfinite(line.first_));
@@ -190,12 +195,12 @@ Timeline Timeline::load(Reader& in) {
 
 void Timeline::save(Writer& out) const {
     out.put(step_.months, step_.seconds, step_.number, zone_.name(), first_, regular_,
-            whole_months_, month_ends_);
+            whole_months_, month_ends_, utc_days_);
 }
 
 bool Timeline::counts_days() const {
-    return step_.months > 0 ||
-           (step_.seconds >= seconds_per_day && is_whole(step_.seconds / seconds_per_day));
+    return step_.months > 0 || (!utc_days_ && step_.seconds >= seconds_per_day &&
+                                is_whole(step_.seconds / seconds_per_day));
 }
 
 double Timeline::months_of(double local) const {
@@ -216,6 +221,9 @@ double Timeline::tidied(double steps) const {
 }
 
 double Timeline::clock_of(double instant) const {
+    if (utc_days_) {
+        return time_of(instant);
+    }
     const double local = zone_.local(instant);
     if (step_.months > 0) {
         return tidied((months_of(local) - months_of(origin())) / step_.months);
@@ -262,6 +270,17 @@ std::string Timeline::format(double instant) const {
            (zone_.name().empty() ? ""
                                  : fmt::format("{}{:02}:{:02}", minutes < 0 ? '-' : '+',
                                                std::abs(minutes) / 60, std::abs(minutes) % 60));
+}
+
+std::pair<double, double> Timeline::period_of(double instant) const {
+    if (!whole_months_) {
+        return {instant, instant_of(time_of(instant) + 1)};
+    }
+    const auto start_of = [&](int month) {
+        return zone_.moment(seconds_of({month / 12, month % 12 + 1, 1})).instant;
+    };
+    const int first = int(months_of(zone_.local(instant)));
+    return {start_of(first), start_of(first + step_.months)};
 }
 
 double Timeline::step_seconds() const {

@@ -27,7 +27,8 @@ public:
     /// `instants` are the training times, distinct and ascending. Without `step` it is inferred.
     Timeline(std::span<const double> instants, bool dated, std::optional<Step> step, TimeZone zone);
 
-    static Timeline load(Reader& in);
+    /// `layout` is that of the encoding which holds it.
+    static Timeline load(Reader& in, std::uint32_t layout);
     void save(Writer& out) const;
 
     double time_of(double instant) const;
@@ -35,6 +36,8 @@ public:
     double clock_of(double instant) const;
     double instant_of(double time) const;
     std::string format(double instant) const;
+    /// When the step that an instant stands for starts, and when the next one does.
+    std::pair<double, double> period_of(double instant) const;
 
     bool dated() const { return step_.number == 0; }
     bool yearly() const { return step_.months > 0 && step_.months % 12 == 0; }
@@ -59,6 +62,8 @@ private:
     /// Each stamp stands for its whole month, whichever day it names.
     bool whole_months_ = false;
     bool month_ends_ = false;
+    /// The stamps are whole days apart in UTC, and so not on a local clock with summer time.
+    bool utc_days_ = false;
 };
 
 }  // namespace bnf::table

@@ -1,12 +1,16 @@
 // Any bytes, as a training file and then as points. A refusal must be an InputError, and whatever
-// is accepted must come out as finite numbers. The first byte chooses the settings.
+// is accepted must come out as finite numbers. The first byte chooses the settings. Text
+// that starts with a tag is packed as the sheet of a workbook.
 #include "dataset/guess.hpp"
 #include "dataset/split.hpp"
+#include "dataset/tests/packing.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/yaml.hpp"
 #include "testing/memory_file.hpp"
 #include "time/cf_time.hpp"
+
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -73,8 +77,9 @@ void train_and_predict(const Value& data) {
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
     const std::string_view text(bytes + std::min<std::size_t>(size, 1), bytes + size);
-    // NetCDF is parsed by its own library, apart from the units of time.
-    if (text.empty() || text.starts_with("CDF") || text.starts_with("\x89HDF")) {
+    // NetCDF and .xls are parsed by their own libraries, apart from the units of time.
+    if (text.empty() || text.starts_with("CDF") || text.starts_with("\xD0\xCF") ||
+        text.starts_with("\x89HDF")) {
         return 0;
     }
     log::redirect([](std::string_view) {});
@@ -84,7 +89,13 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
                 .seconds(bytes[0] * 1234.5);
         }
         Value data = settings_for(bytes[0]);
-        data.set("path", fuzz::memory_file(text));
+        static const auto workbook =
+            std::filesystem::temp_directory_path() / fmt::format("bnf-fuzz-{}.xlsx", ::getpid());
+        data.set("path", text.starts_with('<')
+                             ? testing::write_zip(
+                                   workbook, testing::workbook_files({{"A", std::string(text)}}))
+                                   .string()
+                             : std::string(fuzz::memory_file(text)));
         train_and_predict(data.find("time") != nullptr ? data : guess_data(data).data);
     } catch (const InputError&) {
         return 0;

@@ -95,7 +95,7 @@ TEST_CASE("a fault is named by line and column") {
     check_says(refusal("t,vv\n1,2\n"), {"no column 'v'", "did you mean"});
     check_says(refusal("t,v\n"), {"no rows"});
     check_says(refusal(""), {"empty"});
-    check_says(refusal("PK\x03\x04"), {"save the table as CSV"});
+    check_says(refusal("BZh91AY&SY"), {"bzip2"});
     check_says(refusal("t,v\n1,2\n", "time: t, target: v, exogenous: V"),
                {"both the target and an input"});
     const std::string head = "site,date,lat,lon,rain\n";

@@ -72,8 +72,20 @@ TEST_CASE("CF time follows its calendar") {
     CHECK(date("days since 1850-01-01", "noleap", 62'109.5) == "2020-03-01T12:00:00");
     CHECK(date("days since 2000-01-01T00:00:00Z", "360_day", 405) == "2001-02-16T00:00:00");
     CHECK(date("months since 1960-01-01", "360_day", 13.5) == "1961-02-16T00:00:00");
+    CHECK(date("days since 2020-01-01", "julian", 0) == "2020-01-14T00:00:00");
+    CHECK(date("days since -4713-01-01 12:00", "standard", 2'451'545) == "2000-01-01T12:00:00");
+    CHECK(date("seconds since 2016-12-31", "utc", 86'401) == "2017-01-01T00:00:00");
+    CHECK(date("day as %Y%m%d.%f", "", 20'191'231.75) == "2019-12-31T18:00:00");
+    for (const auto& [units, count] : {std::pair{"ms since 2020-1-1", 216e5},
+                                       {"msec after 20200101T0000", 216e5},
+                                       {"3 hours @ 2020-01-01", 2.0},
+                                       {"kiloseconds from 2020-01-01 00:00 UTC", 21.6},
+                                       {"Hr ref 2020-01-01 01:00 +1", 6.0}}) {
+        CHECK(date(units, "", count) == "2020-01-01T06:00:00");
+    }
+    check_says(refusal([&] { date("Hz since 2020-01-01", "", 1); }), {"time units"});
     check_says(refusal([&] { date("days since 2000-01-01", "360_day", 59); }), {"2000-02-30"});
-    check_says(refusal([&] { date("days since 2000-01-01", "julian", 0); }), {"'julian'"});
+    check_says(refusal([&] { date("days since 2000-01-01", "lunar", 0); }), {"'lunar'"});
     check_says(refusal([&] { date("days since launch", "", 0); }), {"time units"});
 }
 

@@ -146,6 +146,16 @@ TEST_CASE("a period's interval comes from joint draws, not from added quantiles"
     CHECK(std::stod(row[9]) - std::stod(row[7]) == Approx(2 * 1.96 * 2).epsilon(0.1));
 }
 
+TEST_CASE("a period in NetCDF ends with its last step, and a replaced file stays private") {
+    const testing::Outcome outcome = plane().run(
+        "touch year.nc year.csv; chmod 640 year.*; for out in year.nc year.csv; do bnf predict "
+        "plane.bnf --horizon 12 "
+        "--over-time total --with u=0 --samples 20 --out $out; done; stat -c %a year.*; ncdump -t "
+        "-v time_bounds year.nc");
+    CHECK(outcome.out.starts_with("640\n640\n"));
+    testing::check_contains(outcome.out, R"("2010-01-01", "2011-01-01")");
+}
+
 TEST_CASE("what cannot be predicted is refused with the cure, and writes nothing") {
     plane().write("short.csv", "date,u\n2010-01-01,1\n");
     plane().write("unkeyed.csv", "u,v\n1,1\n2,2\n");

@@ -117,7 +117,8 @@ TEST_CASE("GeoJSON is read with its names, and refused with its cause") {
     check_contains(refusal(feature, "cod"), "did you mean 'code'");
     check_contains(refusal("a,b\n1,2"), "not GeoJSON");
     check_contains(refusal(std::string(100'000, '[')), "limit");
-    check_contains(refusal(R"({"type": "Point", "coordinates": [1, 2]})"), "no Polygon");
+    CHECK(read(R"({"type": "Point", "coordinates": [1, 2]})").at(0).polygons.empty());
+    CHECK(read(R"({"name": "\")" + std::string(100, '[') + "\"}").size() == 1);
     check_contains(refusal(R"({"type": "Polygon", "coordinates": [[[0,0],[1,1],[2,2]]]})"),
                    "no area");
     check_contains(refusal(R"({"type": "Polygon", "coordinates": [[[5e5,5e6],[1,1],[2,0]]]})"),
