@@ -2,6 +2,7 @@
 // the CSV of `bnf predict --horizon`.
 
 const demo = report.datasets[0];
+demo.map.coasts = demo.map.borders = [];  // they are not ours to ship
 const recipe = demo.variants.find((variant) => variant.name === "default");
 const canvas = d3.select("#sections").append("div").style("width", "900px");
 

@@ -1,6 +1,6 @@
 # The command and libbnf each hold these objects, with the stages that they need.
 add_library(bnf_api_objects OBJECT
-    api.cpp init.cpp plugins.cpp predict.cpp run.cpp support.cpp update.cpp variogram.cpp)
+    api.cpp explain.cpp fill.cpp init.cpp plugins.cpp predict.cpp run.cpp support.cpp update.cpp variogram.cpp)
 target_include_directories(bnf_api_objects PUBLIC include)
 target_link_libraries(bnf_api_objects PUBLIC bnf_authoring bnf_report bnf_study)
 

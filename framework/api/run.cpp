@@ -60,9 +60,10 @@ void throw_if_any_failed(const std::vector<RunResult>& results) {
 
 /// A failed run is the greater fault, so it goes before a report that could not be written.
 void report_and_check(StudyPlan& plan, const std::vector<RunResult>& results, const fs::path& out,
-                      const std::string& title) {
+                      const std::string& title, const std::vector<std::string>& warnings) {
     try {
-        log::note(fmt::format("the report is {}", report::write_report(plan, out, title).string()));
+        log::note(fmt::format("the report is {}",
+                              report::write_report(plan, out, title, warnings).string()));
     } catch (const std::exception& error) {
         log::warn(fmt::format("the report was not written: {}", error.what()));
         throw_if_any_failed(results);
@@ -85,11 +86,12 @@ void run(const ExperimentFile& experiment, const RunOptions& options, const Show
         show(this_rank() == 0 ? describe_plan(plan, out, options.fresh) : "");
         return;
     }
+    const std::vector<std::string> warnings = log::warnings();
     begin_long_work();
     const std::vector<RunResult> results = run_study(plan, out, options.fresh);
     if (this_rank() == 0) {
         show_scores(results, out, show);
-        report_and_check(plan, results, out, experiment.path.stem().string());
+        report_and_check(plan, results, out, experiment.path.stem().string(), warnings);
     }
 }
 

@@ -1,6 +1,8 @@
 add_executable(bnf
     arguments.cpp
     common.cpp
+    explain_command.cpp
+    fill_command.cpp
     fit_command.cpp
     init_command.cpp
     main.cpp

@@ -67,6 +67,8 @@ Command run_command();
 Command init_command();
 Command fit_command();
 Command predict_command();
+Command fill_command();
+Command explain_command();
 Command update_command();
 Command variogram_command();
 Command plugins_command();

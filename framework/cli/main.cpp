@@ -15,8 +15,9 @@
 namespace bnf::cli {
 
 std::vector<Command> commands() {
-    return {init_command(),   run_command(),       fit_command(),    predict_command(),
-            update_command(), variogram_command(), plugins_command()};
+    return {init_command(),    run_command(),       fit_command(),
+            predict_command(), fill_command(),      update_command(),
+            explain_command(), variogram_command(), plugins_command()};
 }
 
 namespace {

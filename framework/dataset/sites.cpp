@@ -320,6 +320,8 @@ Table with_sites(Table table, const SiteList& sites, Settings& settings) {
         const std::vector<std::string> codes = site_columns(table, sites, settings);
         if (std::ranges::any_of(codes, [](const std::string& code) { return !code.empty(); })) {
             report_other_columns(table, codes, settings);
+            table.wide_header = table.header;
+            table.wide_sites = codes;
             table = melted(table, codes, settings.site, settings.target);
         }
     }

@@ -53,10 +53,11 @@ std::string ExtrapolationCheck::name_of(const Rows& rows, std::size_t row) const
     std::string name = source_.empty() ? "the point at "
                                        : fmt::format("{}, {} {}: the point at ", source_,
                                                      line_word_, rows.line[row]);
-    name += encoding.format_instant(encoding.instant_of(rows.time[row]));
+    const bool timed = has_time(fitted_.settings["data"]);
+    name += timed ? encoding.format_instant(encoding.instant_of(rows.time[row])) : "";
     for (std::size_t axis = 0; axis < rows.space.columns; ++axis) {
         const double x = rows.space(row, axis);
-        name += fmt::format(", {} {:.8g}", rows.schema->space[axis],
+        name += fmt::format("{}{} {:.8g}", timed || axis > 0 ? ", " : "", rows.schema->space[axis],
                             int(axis) == rows.schema->longitude ? std::remainder(x, 360) : x);
     }
     return name;

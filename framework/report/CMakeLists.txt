@@ -1,11 +1,12 @@
+find_package(netCDF REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 bnf_stage(report
     SOURCES
-        calibration.cpp dataset_page.cpp json.cpp maps.cpp page.cpp report.cpp run_files.cpp
-        series.cpp summary.cpp variograms.cpp
+        basemap.cpp calibration.cpp dataset_page.cpp errors.cpp explanation_files.cpp json.cpp
+        maps.cpp page.cpp report.cpp run_files.cpp series.cpp summary.cpp variograms.cpp
     USES maps study
-    LIBRARIES nlohmann_json::nlohmann_json)
+    LIBRARIES netCDF::netcdf nlohmann_json::nlohmann_json)
 
 bnf_share(report "${CMAKE_CURRENT_SOURCE_DIR}/assets")
 

@@ -141,7 +141,7 @@ void add_calibration(DatasetPage& page) {
     if (full_curves < entries.size()) {
         note +=
             " A curve of three points uses the stored quantiles alone: its model gives no "
-            "others, or is not among report.variants.";
+            "others, was updated in a rolling split, or is not among report.variants.";
     }
     page.notes["calibration"].push_back(note);
 }

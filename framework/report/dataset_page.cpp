@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 namespace bnf::report {
 namespace {
@@ -32,13 +33,38 @@ std::vector<Entry*> DatasetPage::modelled() const {
     return found;
 }
 
+std::string DatasetPage::without_folders(std::string message) const {
+    // The folders that are known go first, since their names may hold spaces.
+    std::set<std::string, std::greater<>> folders{std::filesystem::absolute(folder).string()};
+    for (const Variant& variant : plan.experiment().variants) {
+        const Value& path = variant.settings["data"]["path"];
+        for (const Value& file : path.is_scalar() ? std::vector{path} : path.items()) {
+            folders.insert(std::filesystem::path(file.text()).parent_path().string());
+        }
+    }
+    for (const std::string& known : folders) {
+        for (std::size_t at = 0;
+             known.size() > 1 && (at = message.find(known + "/")) != std::string::npos;) {
+            message.erase(at, known.size() + 1);
+        }
+    }
+    for (std::size_t at = 0; (at = message.find('/', at)) != std::string::npos; ++at) {
+        const std::size_t last = message.rfind('/', message.find(' ', at));
+        if (last > at && (at == 0 || message[at - 1] == ' ' || message[at - 1] == '(')) {
+            message.erase(at, last + 1 - at);
+        }
+    }
+    return message;
+}
+
 void DatasetPage::attempt(const std::string& what, FunctionRef<void()> step) {
     stop_if_interrupted();
     try {
         step();
     } catch (const std::exception& error) {
         log::warn(fmt::format("the report lacks {}: {}", what, error.what()));
-        notes["problems"].push_back(fmt::format("This report lacks {}: {}", what, error.what()));
+        notes["problems"].push_back(
+            without_folders(fmt::format("This report lacks {}: {}", what, error.what())));
     }
 }
 

@@ -16,6 +16,7 @@ struct HeldOut {
     std::string_view site;
     double instant = 0;
     double y = 0;
+    double mean = 0;
     double low = 0;
     double median = 0;
     double high = 0;
@@ -69,6 +70,9 @@ struct DatasetPage {
     /// The entries whose models are loaded and fit the page's data.
     std::vector<Entry*> modelled() const;
 
+    /// A message without the folders of the files that it names: the page may be passed on.
+    std::string without_folders(std::string message) const;
+
     /// Runs one step. If it fails, the report says so and goes on.
     void attempt(const std::string& what, FunctionRef<void()> step);
 
@@ -80,6 +84,7 @@ struct DatasetPage {
     double resolution = 0;
 };
 
+void add_answer(DatasetPage& page);
 void add_scores(DatasetPage& page);
 void add_settings(DatasetPage& page);
 void add_losses(DatasetPage& page);
@@ -88,6 +93,7 @@ void add_losses(DatasetPage& page);
 void read_held_out(DatasetPage& page);
 void load_models(DatasetPage& page);
 
+void add_errors(DatasetPage& page);
 void add_calibration(DatasetPage& page);
 void add_series(DatasetPage& page);
 void add_maps(DatasetPage& page);

@@ -2,6 +2,7 @@
 #include "maps/distance.hpp"
 #include "maps/points.hpp"
 #include "query/answers.hpp"
+#include "report/basemap.hpp"
 #include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
@@ -194,18 +195,10 @@ void add_maps(DatasetPage& page) {
         moments.push_back(
             moment_at(page, instant, box, page.budget(map_observations) / points.instants.size()));
     }
-    page.json["map"] = Json::object(
-        {{"geographic", schema.geographic()},
-         {"axes",
-          Json(schema.geographic() ? std::vector<std::string>{"Longitude", "Latitude"}
-                                   : std::vector{schema.space[axes->x], schema.space[axes->y]})},
-         {"box", json_numbers(std::array{box.west, box.south, box.east, box.north})},
-         {"outline", outline_of(page, std::max(box.width(), box.height()))},
-         {"moments", moments},
-         {"grid", Json::object({{"columns", grid.columns},
-                                {"rows", grid.rows},
-                                {"cells", json_numbers(std::vector<double>(grid.cells.begin(),
-                                                                           grid.cells.end()))}})}});
+    Json& map = page.json["map"] = basemap_json(schema, box);
+    map["outline"] = outline_of(page, std::max(box.width(), box.height()));
+    map["moments"] = moments;
+    map["grid"] = {{"columns", grid.columns}, {"rows", grid.rows}, {"cells", grid.cells}};
     for (Entry* entry : entries) {
         page.attempt("the maps of " + entry->name, [&] {
             entry->json["maps"] =

@@ -3,16 +3,10 @@
 #include "support/files.hpp"
 #include "support/installation.hpp"
 
-#include <array>
 #include <map>
 
 namespace bnf::report {
 namespace {
-
-/// In the order in which they run.
-constexpr std::array page_scripts{"format",     "controls", "figure",   "scores",
-                                  "comparison", "series",   "maps",     "calibration",
-                                  "variogram",  "loss",     "settings", "main"};
 
 std::string asset(const std::string& name) {
     return read_file(share_folder() / name, std::size_t{1} << 20);
@@ -28,13 +22,14 @@ std::string html_text(std::string_view text) {
 
 }  // namespace
 
-std::string page_with(const Json& data) {
+std::string page_with(const Json& data, std::vector<std::string> scripts) {
     std::map<std::string, std::string> parts{{"style", asset("report/style.css")},
                                              {"library", asset("d3/d3.min.js")},
                                              {"licence", html_text(asset("d3/copyright"))},
                                              {"data", script_text(data)}};
-    for (const char* script : page_scripts) {
-        parts["scripts"] += asset("report/" + std::string(script) + ".js") + "\n";
+    scripts.insert(scripts.begin(), {"format", "controls", "figure"});
+    for (const std::string& script : scripts) {
+        parts["scripts"] += asset("report/" + script + ".js") + "\n";
     }
     // Only the outline is searched for {{slots}}, never what fills them.
     const std::string outline = asset("report/page.html");

@@ -1,10 +1,13 @@
-// The report's page: its HTML, style, scripts and plotting library around the study's data.
+// A page: its HTML, style, scripts and plotting library around its data.
 #pragma once
 
 #include "report/json.hpp"
 
+#include <vector>
+
 namespace bnf::report {
 
-std::string page_with(const Json& data);
+/// `scripts` run in their order, after those that all pages share.
+std::string page_with(const Json& data, std::vector<std::string> scripts);
 
 }  // namespace bnf::report

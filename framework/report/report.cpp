@@ -56,7 +56,7 @@ void add_entries(DatasetPage& page, const std::vector<RunResult>& results) {
             entry.runs.push_back(run->second);
         }
     }
-    for (GroupSummary& summary : compare(results)) {
+    for (GroupSummary& summary : compare_in_folder(results, page.folder)) {
         const std::size_t index = entry_of.at(summary.label.group);
         page.entries[index].summary = std::move(summary);
     }
@@ -160,13 +160,41 @@ void add_figures(DatasetPage& page, const Run& first) {
     }
     read_held_out(page);
     load_models(page);
+    page.attempt("errors by site and season", [&] { add_errors(page); });
     page.attempt("calibration plots", [&] { add_calibration(page); });
     page.attempt("series", [&] { add_series(page); });
     page.attempt("maps", [&] { add_maps(page); });
     page.attempt("variograms", [&] { add_variograms(page); });
 }
 
-Json page_json(DatasetPage page, const std::vector<RunResult>& results) {
+/// Those of reading the data, then those of the runs.
+std::vector<std::string> warnings_of(const DatasetPage& page, const std::vector<RunResult>& results,
+                                     std::vector<std::string> warnings) {
+    constexpr std::size_t most = 12;
+    for (const RunResult& result : results) {
+        warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+    }
+    if (const auto finished = std::ranges::count_if(results, &RunResult::finished);
+        finished < std::ssize(results)) {
+        warnings.insert(warnings.begin(),
+                        fmt::format("{} of {} runs failed; the scores say why",
+                                    std::ssize(results) - finished, results.size()));
+    }
+    std::set<std::string> seen;
+    std::erase_if(warnings,
+                  [&](const std::string& warning) { return !seen.insert(warning).second; });
+    if (warnings.size() > most) {
+        warnings.resize(most);
+        warnings.push_back(fmt::format("and {} more", seen.size() - most));
+    }
+    std::ranges::transform(warnings, warnings.begin(), [&](const std::string& warning) {
+        return page.without_folders(warning);
+    });
+    return warnings;
+}
+
+Json page_json(DatasetPage page, const std::vector<RunResult>& results,
+               const std::vector<std::string>& warnings) {
     const std::string& name = results.front().label.dataset;
     add_entries(page, results);
     add_scores(page);
@@ -180,6 +208,9 @@ Json page_json(DatasetPage page, const std::vector<RunResult>& results) {
     } else {
         rank_entries(page);
     }
+
+    add_answer(page);
+    page.json["warnings"] = warnings_of(page, results, warnings);
 
     std::vector<Json> variants(page.entries.size());
     std::ranges::transform(page.entries, variants.begin(), &Entry::json);
@@ -228,7 +259,8 @@ void check_settings(StudyPlan& plan, bool whole) {
 }
 
 std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path& folder,
-                                   const std::string& fallback_title) {
+                                   const std::string& fallback_title,
+                                   const std::vector<std::string>& warnings) {
     log::status("writing the report");
     const std::vector<std::vector<RunResult>> datasets = by_dataset(read_results(folder));
     if (datasets.empty()) {
@@ -242,12 +274,14 @@ std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path&
         std::vector<Json> pages;
         pages.reserve(datasets.size());
         for (const std::vector<RunResult>& results : datasets) {
-            pages.push_back(
-                page_json({plan, folder, share / static_cast<double>(datasets.size())}, results));
+            pages.push_back(page_json({plan, folder, share / static_cast<double>(datasets.size())},
+                                      results, warnings));
         }
         html = page_with(Json::object({{"title", title.is_null() ? fallback_title : title.text()},
                                        {"version", version()},
-                                       {"datasets", pages}}));
+                                       {"datasets", pages}}),
+                         {"scores", "comparison", "series", "maps", "errors", "calibration",
+                          "variogram", "loss", "settings", "main"});
     }
     log::status("");
     write_file(folder / "report.html", html);

@@ -10,8 +10,10 @@ namespace bnf::report {
 void check_settings(StudyPlan& plan, bool whole);
 
 /// Writes the report of every run in the study's folder, and returns its path. A figure that
-/// cannot be made is left out, with a warning and a note on the page.
+/// cannot be made is left out, with a warning and a note on the page. `warnings` are those of
+/// reading the data.
 std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path& folder,
-                                   const std::string& fallback_title);
+                                   const std::string& fallback_title,
+                                   const std::vector<std::string>& warnings);
 
 }  // namespace bnf::report

@@ -19,16 +19,18 @@ constexpr double models_loaded = 3;
 
 void append_held_out(DatasetPage& page, Entry& entry, const Run& run) {
     const std::vector<std::uint32_t>& test = page.plan.fold(run).test;
-    const std::vector<double> quantiles =
-        read_last_columns(page.folder_of(run.identity) / "predictions.csv", 3);
-    if (quantiles.size() != 3 * test.size()) {
+    constexpr std::size_t columns = 5;  // the mean, the sd and three quantiles
+    const std::vector<double> cells =
+        read_last_columns(page.folder_of(run.identity) / "predictions.csv", columns);
+    if (cells.size() != columns * test.size()) {
         throw std::runtime_error("its predictions.csv no longer has a row for each test row");
     }
     const Dataset& dataset = entry.dataset;
+    const View<const double> answers = view(cells, test.size(), columns);
     for (std::size_t r = 0; r < test.size(); ++r) {
         entry.held_out.push_back({dataset.site_name(test[r]), dataset.instant(test[r]),
-                                  dataset.target(test[r]), quantiles[3 * r], quantiles[3 * r + 1],
-                                  quantiles[3 * r + 2]});
+                                  dataset.target(test[r]), answers(r, 0), answers(r, 2),
+                                  answers(r, 3), answers(r, 4)});
     }
 }
 

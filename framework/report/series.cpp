@@ -212,6 +212,11 @@ void add_series(DatasetPage& page) {
             entry->json["series"] = bands;
         });
     }
+    if (const Value* horizon = page.settings["split"].find("horizon")) {
+        page.notes["series"].push_back(fmt::format(
+            "Each time is forecast from the earliest origin that reaches it, up to {} before.",
+            table::counted(horizon->count(), "step")));
+    }
     page.notes["series"].push_back(fmt::format(
         "{}The menu has {} with held-out rows, each with up to its last {}; report.sites adds any "
         "site's whole record.",

@@ -1,7 +1,7 @@
 // The parts that need no data set: scores, settings and loss curves.
 #include "report/dataset_page.hpp"
 #include "report/run_files.hpp"
-#include "support/files.hpp"
+#include "support/yaml.hpp"
 
 #include <fmt/core.h>
 
@@ -27,17 +27,37 @@ Json score_of(const Entry& entry, const Metric& metric, const MetricSummary& sum
         }
     }
     Json score = Json::object({{"mean", summary.mean}, {"sd", summary.sd}, {"runs", runs}});
+    const bool paired = !std::isnan(summary.paired.p);
     if (metric.is_error) {
         score["lowest"] = lowest;
         score["amongBest"] = summary.among_best;
-        score["verdict"] = in_words(summary.verdict);
-        score["p"] = summary.p_adjusted;
+        score["verdict"] = in_words(paired ? summary.paired_verdict : summary.verdict);
+        score["p"] = paired ? summary.paired.p : summary.p_adjusted;
     }
-    if (metric.is_error && std::isfinite(summary.change)) {
+    if (paired) {
+        score["change"] = {{"mean", summary.paired.change},
+                           {"min", summary.paired.low},
+                           {"max", summary.paired.high},
+                           {"paired", true}};
+    } else if (metric.is_error && std::isfinite(summary.change)) {
         score["change"] = Json::object(
             {{"mean", summary.change}, {"min", summary.change_min}, {"max", summary.change_max}});
     }
     return score;
+}
+
+Json pooled_json(const Scores& of) {
+    return {{"rows", of.n},  {"rmse", of.rmse}, {"mae", of.mae},
+            {"mis", of.mis}, {"crps", of.crps}, {"coverage", of.coverage}};
+}
+
+/// Resolved settings name every file by its whole path.
+Value with_file_names_alone(Value settings) {
+    if (settings.is_text() && settings.text().starts_with('/')) {
+        return std::filesystem::path(settings.text()).filename().string();
+    }
+    std::ranges::transform(settings.items(), settings.items().begin(), with_file_names_alone);
+    return settings;
 }
 
 /// The means of runs of consecutive steps, `points` of them at most.
@@ -81,8 +101,8 @@ void add_scores(DatasetPage& page) {
         std::vector<std::string> failures;
         for (const RunResult& result : entry.results) {
             if (!result.finished() && failures.size() < (with_runs ? 5 : 1)) {
-                failures.push_back(run_title(result) +
-                                   ", failed: " + result.failure.substr(0, 600));
+                failures.push_back(run_title(result) + ", failed: " +
+                                   page.without_folders(result.failure).substr(0, 600));
             }
         }
         const Label& label = entry.results.front().label;
@@ -93,9 +113,19 @@ void add_scores(DatasetPage& page) {
         entry.json["finished"] = entry.summary ? entry.summary->runs : 0;
         entry.json["failures"] = failures;
         entry.json["scores"] = scores;
+        entry.json["pooled"] = entry.summary ? pooled_json(entry.summary->pooled.model) : Json();
     }
-    if (const std::string tests = describe_tests(summaries); !tests.empty()) {
+    const auto lacks_paired_test = [](const GroupSummary& group) {
+        return group.metrics.front().pairs > 0 && std::isnan(group.metrics.front().paired.p);
+    };
+    if (const std::string tests = describe_tests(summaries);
+        !tests.empty() && std::ranges::any_of(summaries, lacks_paired_test)) {
         page.notes["scores"].push_back(tests);
+    }
+    page.json["naive"] = Json::array();
+    for (std::size_t k = 0; !summaries.empty() && k < summaries[0].naive_names.size(); ++k) {
+        page.json["naive"].push_back({{"name", summaries[0].naive_names[k]},
+                                      {"pooled", pooled_json(summaries[0].pooled.naive[k])}});
     }
 }
 
@@ -108,8 +138,8 @@ void add_settings(DatasetPage& page) {
             return;
         }
         page.attempt("the settings of " + entry.name, [&] {
-            const std::string text =
-                read_file(page.folder_of(entry.results.front()) / "resolved.yaml", 200'000);
+            const std::string text = to_yaml(with_file_names_alone(
+                read_yaml(page.folder_of(entry.results.front()) / "resolved.yaml")));
             entry.json["settings"] = text;
             bytes += text.size();
         });

@@ -148,6 +148,8 @@ Table Table::blank() const {
     other.later_sources = later_sources;
     other.delimiter = delimiter;
     other.line_word = line_word;
+    other.wide_header = wide_header;
+    other.wide_sites = wide_sites;
     other.declared = declared;
     return other;
 }

@@ -100,6 +100,8 @@ struct Table {
     std::size_t second_from = SIZE_MAX;
     /// For a table made from a wide one, the column of its columns' names, and that of their cells.
     std::optional<std::size_t> melted_name, melted_value;
+    /// If it had a column for each site: that header, and each column's site or else nothing.
+    std::vector<std::string> wide_header, wide_sites;
     Declared declared;
 };
 

@@ -8,38 +8,18 @@ function drawAblation(svg, width, data, score) {
     return 40;
   }
   variants.sort((a, b) => changeOf(a).mean - changeOf(b).mean);
-  const left = Math.min(0.42 * width, d3.max(variants, (v) => textWidth(v.name))) + 12;
-  const inner = width - left - 62;
-  const pitch = Math.max(18, Math.min(60, 244 / variants.length));
-  const thickness = Math.min(26, 0.6 * pitch);
-  const height = pitch * variants.length;
-  const x = scaleOver([0, ...variants.flatMap((v) => [changeOf(v).min, changeOf(v).max])]);
-  x.range([0, inner]);
-
-  const legend = addLegend(svg, width, [{label: "Least to greatest over runs", colour: INK}]);
-  const group = addGroup(legend.below, left, 8);
-  const ticks = Math.max(2, inner / 70);
-  addEach(group, "line", x.ticks(ticks), {x1: x, x2: x, y2: height, stroke: RULE});
-  variants.forEach((variant, index) => {
+  const percent = (value) => `${d3.format("+,.1f")(value)}%`;
+  const bars = variants.map((variant) => {
     const {mean, min, max} = changeOf(variant);
-    const row = addGroup(group, 0, pitch * (index + 0.5));
-    const [start, end] = d3.extent([x(0), x(mean)]);
-    const fill = colourOf(data, variant);
-    add(row, "rect", {x: start, width: end - start, y: -thickness / 2, height: thickness, fill, opacity: 0.8});
-    add(row, "path", {d: `M${x(min)},-4v8m0,-4H${x(max)}m0,-4v8`, stroke: INK, fill: "none"});
-    addText(row, shortened(variant.name, left - 12), -10, 4, {"text-anchor": "end"});
-    const percent = (value) => `${d3.format("+,.1f")(value)}%`;
-    addText(row, percent(mean), inner + 60, 4, {"text-anchor": "end", fill: SOFT});
-    addTooltip(row, () => `${variant.name}\n${percent(mean)} (${percent(min)} to ${percent(max)})`);
+    return {label: variant.name, value: mean, low: min, high: max, text: percent(mean), colour: colourOf(data, variant)};
   });
-  add(group, "line", {x1: x(0), x2: x(0), y2: height, stroke: INK});
-  addAxis(addGroup(group, 0, height), d3.axisBottom(x).ticks(ticks));
-  const references = new Set(variants.map((v) => v.reference));
-  const against = references.size > 1 ? "each one's reference" : variants[0].reference;
-  const label = shortened(`Change in ${score.name} against ${against} (%)`, width);
-  const middle = Math.min(inner / 2, width - left - textWidth(label) / 2);
-  addText(group, label, middle, height + 35, {"text-anchor": "middle"});
-  return legend.height + height + 50;
+  const kinds = new Set(variants.map((v) => (changeOf(v).paired ? "95% interval" : "Least to greatest over runs")));
+  const legend = addLegend(svg, width, [{label: [...kinds].join(", or "), colour: INK}]);
+  const against = new Set(variants.map((v) => v.reference)).size > 1 ? "each one's reference" : variants[0].reference;
+  return legend.height + drawBars(legend.below, width, bars, {
+    label: `Change in ${score.name} against ${against} (%)`,
+    describe: (bar) => `${bar.label}\n${bar.text} (${percent(bar.low)} to ${percent(bar.high)})`,
+  });
 }
 
 // Writes each name beside its point where there is room; the others keep their tooltips.

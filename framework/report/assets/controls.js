@@ -1,5 +1,13 @@
 // The page's HTML parts. Users' text is only ever set with text(), so it is never read as markup.
 
+// Returns the masthead.
+function startPage(title, version) {
+  document.title = `${title} · bnf`;
+  d3.select("#colophon").text(`Made by bnf ${version}.`);
+  d3.select("#masthead").append("h1").text(title);
+  return d3.select("#masthead");
+}
+
 function addSection(id, title, lead) {
   d3.select("#contents").append("a").attr("href", `#${id}`).text(title);
   const section = d3.select("#sections").append("section").attr("id", id);
@@ -23,6 +31,7 @@ function addMenu(parent, label, items, nameOf, chosen, onChange) {
 }
 
 function addVariantMenu(section, variants, onChange) {
+  if (variants.length === 1) return () => variants[0];
   const nameOf = (variant) => variant.name;
   return addMenu(section, "Variant", variants, nameOf, bestVariant(variants), onChange);
 }

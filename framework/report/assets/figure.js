@@ -21,6 +21,18 @@ function shortened(text, width) {
 const figures = [];
 let clipCount = 0;
 
+let drawnWidth = 0;
+function drawFigures() {
+  drawnWidth = document.body.clientWidth;
+  figures.forEach((redraw) => redraw());
+}
+
+function keepFiguresFitted() {
+  const refit = () => document.body.clientWidth !== drawnWidth && drawFigures();
+  window.addEventListener("resize", refit);
+  refit();  // a scroll bar may have appeared
+}
+
 function setAttributes(selection, attributes) {
   for (const [name, value] of Object.entries(attributes)) selection.attr(name, value);
   return selection;
@@ -148,4 +160,31 @@ function addLegend(svg, width, items) {
     x += length + 18;
   }
   return {below: addGroup(svg, 0, y + 16), height: y + 16};
+}
+
+// A bar for each item, which is {label, value}, and a whisker if it has `low` and `high` too.
+function drawBars(svg, width, items, {title, label, colour, describe}) {
+  const left = Math.min(0.45 * width, d3.max(items, (item) => textWidth(item.label))) + 12;
+  const inner = width - left - 52;
+  const [top, pitch] = [title ? 24 : 4, items.length > 6 ? 19 : 28];
+  const height = pitch * items.length;
+  const x = scaleOver([0, ...items.flatMap((item) => [item.value, item.low, item.high])]).range([0, inner]);
+  const group = addGroup(svg, left, top);
+  const ticks = Math.max(2, inner / 70);
+  if (title) addText(svg, shortened(title, width), 0, 14, {"font-weight": "bold"});
+  addEach(group, "line", x.ticks(ticks), {x1: x, x2: x, y2: height, stroke: RULE});
+  items.forEach((item, index) => {
+    const row = addGroup(group, 0, pitch * (index + 0.5));
+    const [start, end] = d3.extent([x(0), x(item.value)]);
+    add(row, "rect", {x: start, width: end - start, y: -0.32 * pitch, height: 0.64 * pitch, fill: item.colour ?? colour, opacity: 0.8});
+    if (known(item.low)) add(row, "path", {d: `M${x(item.low)},-4v8m0,-4H${x(item.high)}m0,-4v8`, stroke: INK, fill: "none"});
+    addText(row, shortened(item.label, left - 12), -10, 4, {"text-anchor": "end"});
+    addText(row, item.text ?? formatNumber(item.value, 3), inner + 50, 4, {"text-anchor": "end", fill: SOFT});
+    if (describe) addTooltip(row, () => describe(item));
+  });
+  add(group, "line", {x1: x(0), x2: x(0), y2: height, stroke: INK});
+  addAxis(addGroup(group, 0, height), d3.axisBottom(x).ticks(ticks).tickFormat(formatTicks(x, ticks)));
+  const text = shortened(label, width);
+  addText(group, text, Math.min(inner / 2, width - left - textWidth(text) / 2), height + 35, {"text-anchor": "middle"});
+  return top + height + 42;
 }

@@ -51,9 +51,23 @@ function drawMapFrame(group, map, [width, height], title) {
   addText(group, shortened(map.axes[0], width), width / 2, height + 30, quiet);
   addText(group, shortened(map.axes[1], height + 30), -height / 2, -46, quiet).attr("transform", "rotate(-90)");
   addText(group, shortened(title, width + 8), 0, -8, {"font-weight": "bold"});
-  const ringPath = (ring) => `M${ring.x.map((at, i) => `${x(at).toFixed(1)},${y(ring.y[i]).toFixed(1)}`).join("L")}Z`;
-  return {x, y, width, height, outline: map.outline.map(ringPath).join("")};
+  const path = (line) => `M${line.x.map((at, i) => `${x(at).toFixed(1)},${y(line.y[i]).toFixed(1)}`).join("L")}`;
+  return {x, y, width, height, path, outline: map.outline.map((ring) => `${path(ring)}Z`).join("")};
 }
+
+// Coasts and borders. A pale edge keeps them visible on dark cells.
+function drawBasemap(group, map, frame) {
+  const inside = addClipped(group, "rect", {width: frame.width, height: frame.height});
+  for (const [lines, stroke] of [[map.borders, SOFT], [map.coasts, INK]]) {
+    if (lines.length === 0) continue;
+    const line = {d: lines.map(frame.path).join(""), fill: "none", "stroke-linejoin": "round", "pointer-events": "none"};
+    add(inside, "path", {...line, stroke: "#fff", "stroke-width": 1.8, opacity: 0.45});
+    add(inside, "path", {...line, stroke, "stroke-width": 0.7});
+  }
+}
+
+const basemapCredit = (map) =>
+  (map.coasts.length + map.borders.length > 0 ? ["Coasts and borders are from GSHHG, by Wessel and Smith (LGPL)."] : []);
 
 // One path for each colour keeps a saved map small, and still vector.
 function drawCells(group, map, frame, values, colour) {
@@ -85,6 +99,7 @@ function drawMapPanel(group, map, size, layer, moment, index) {
     const fill = layer.values ? "none" : "#fff";
     add(group, "path", {d: frame.outline, fill, "fill-rule": "evenodd", stroke: SOFT, "stroke-width": 0.7});
   }
+  if (!frame.outline) drawBasemap(group, map, frame);
   const sites = d3.range(moment.value.length);
   const at = {cx: (i) => frame.x(moment.x[i]).toFixed(1), cy: (i) => frame.y(moment.y[i]).toFixed(1)};
   if (!layer.values) {
@@ -151,5 +166,5 @@ function showMaps(data) {
   const time = addMenu(section, "Time", times, (t) => t.label, null, redraw);
   const variants = data.variants.filter((v) => v.maps);
   const variant = variants.length > 0 ? addVariantMenu(section, variants, redraw) : () => null;
-  addNotes(section, data.notes.maps);
+  addNotes(section, [...(data.notes.maps ?? []), ...(data.map.outline.length > 0 ? [] : basemapCredit(data.map))]);
 }

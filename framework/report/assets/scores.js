@@ -23,7 +23,7 @@ function fillScoreCell(cell, data, variant, key) {
     cell.append("small").text(`± ${formatNumber(score.sd, 2)}`);
   }
   const lines = score.runs.map((run) => `${run.name}: ${formatScore(key, run.value)}`);
-  if (known(score.p)) lines.unshift(`Against ${variant.reference}: ${score.verdict} (corrected p = ${formatNumber(score.p, 2)})`);
+  if (known(score.p)) lines.unshift(`Against ${variant.reference}: ${score.verdict} (p = ${formatNumber(score.p, 2)})`);
   addTooltip(cell, () => lines.slice(0, 20).join("\n"));
 }
 
@@ -45,15 +45,35 @@ function scoreKey(data) {
     data.variants.length > 1 && "Shaded: the lowest mean.",
     any((score) => score.amongBest) && "Bold: not significantly worse than the lowest.",
     any((score) => VERDICT_MARKS[score.verdict]) && "▼ and ▲: significantly lower or higher than the reference.",
+    any((score) => score.change?.paired) && "Variants are compared row by row, allowing for dependence in time and space.",
   ];
   return parts.some(Boolean) ? [parts.filter(Boolean).join(" ")] : [];
 }
 
+// One score over the rows of all the runs together, beside those of the naive methods.
+function addPooledScores(section, data) {
+  const naive = data.naive.map(({name, pooled}) => ({name: `Naive: ${name}`, pooled}));
+  const several = data.variants.some((variant) => variant.finished > 1);
+  const entries = [...(several ? data.variants.filter((variant) => variant.pooled) : []), ...naive];
+  if (entries.length === 0) return;
+  section.append("h3").text(several ? "Pooled over the rows of all the runs" : "On the same rows");
+  const columns = SCORE_COLUMNS.filter(({key}) => entries.some((entry) => known(entry.pooled[key])));
+  const table = add(add(section, "div", {class: "scrolls"}), "table", {class: "pooled"});
+  table.append("thead").append("tr").selectAll("th").data([{name: "Method"}, ...columns]).join("th").text((c) => c.name);
+  const body = table.append("tbody");
+  for (const {name, pooled} of entries) {
+    const row = body.append("tr");
+    add(row, "th", {scope: "row", title: name}).text(name);
+    for (const {key} of columns) row.append("td").text(formatScore(key, pooled[key]));
+  }
+}
+
 function showScores(data) {
   const units = data.units ? `, in ${data.units}` : "";
+  const several = data.variants.some((variant) => variant.finished > 1);
   const section = addSection("scores", "Scores",
-    `Errors on held-out rows${units}: the mean over runs, and its standard deviation when there ` +
-    "are several. Lower is better, and coverage should be near 95%. Click a heading to sort.");
+    `Errors on held-out rows${units}${several ? ": the mean over runs, with its standard deviation" : ""}. ` +
+    `Lower is better, and coverage should be near 95%.${data.variants.length > 1 ? " Click a heading to sort." : ""}`);
   section.select(".controls").remove();
   const table = add(section, "div", {class: "scrolls"}).append("table");
   const headings = table.append("thead").append("tr").selectAll("th")
@@ -69,6 +89,7 @@ function showScores(data) {
     headings.attr("aria-sort", (other) => (other === column && column.key ? "ascending" : null));
   });
   addNotes(section, [...scoreKey(data), ...(data.notes.scores ?? [])]);
+  addPooledScores(section, data);
   const failures = data.variants.flatMap(({name, failures}) => failures.map((f) => `${name}, ${f}`));
   addNotes(section, failures, "problem");
 }

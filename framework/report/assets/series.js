@@ -104,7 +104,7 @@ function drawOverview(holder, data, {site, variant, period}, onChoose) {
 function showSeries(data) {
   const variants = data.variants.filter((variant) => variant.series);
   if (variants.length === 0 || !data.sites?.length) return;
-  const section = addSection("series", "Series",
+  const section = addSection("series", variants[0].byLead ? "Forecasts" : "Series",
     "Predictions through time at one site. About 19 in 20 held-out values should fall in the band.");
   let period = null;
   const view = () => ({site: site(), variant: variant(), period});

@@ -61,8 +61,9 @@ function zoomSeries() {
 }
 
 function sortScores() {
+  if (!document.querySelector("#scores")) return;
   everyElement("#scores thead th").find((heading) => heading.textContent === "RMSE").click();
-  const errors = everyElement("#scores tbody td:nth-child(3)").map((cell) => parseFloat(cell.textContent));
+  const errors = everyElement("#scores table:not(.pooled) tbody td:nth-child(3)").map((cell) => parseFloat(cell.textContent));
   expect(errors.every((error, i) => !(error < errors[i - 1])), "scores: sorting does nothing");
 }
 

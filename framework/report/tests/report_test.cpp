@@ -1,3 +1,4 @@
+#include "report/basemap.hpp"
 #include "report/json.hpp"
 #include "support/files.hpp"
 #include "testing/catch.hpp"
@@ -40,7 +41,8 @@ struct SmallStudy : testing::Scratch {
     }
 
     /// What tests/drive.js found in the report; nothing if there is no browser.
-    std::optional<std::string> browse(int width) const {
+    std::optional<std::string> browse(int width,
+                                      const std::string& file = "out/report.html") const {
         std::string browser =
             run("command -v chromium || command -v chromium-browser || command -v google-chrome")
                 .out;
@@ -54,7 +56,7 @@ struct SmallStudy : testing::Scratch {
                    read_file(testing::source_folder() / "framework/report/tests" / name, 1 << 20) +
                    "</script>";
         };
-        std::string page = read("out/report.html");
+        std::string page = read(file);
         page.insert(page.rfind("</body>"), script("drive.js"));
         page.insert(page.find("<style>"), script("watch.js"));
         write("driven.html", page);
@@ -106,12 +108,68 @@ variants:
     check_contains(study.read("out/report.html"), "Mike Bostock");
     if (const auto found = study.browse(1200)) {
         check_contains(*found, "faults: 0");
-        check_contains(
-            *found,
-            "sections: scores maps series comparison calibration variograms training settings.");
+        check_contains(*found,
+                       "sections: maps series errors calibration scores comparison variograms "
+                       "training settings.");
         check_contains(*found, "&lt;/script&gt;&lt;img src=x&gt;reference");
         check_contains(*found, "failing, fold 1, failed");
     }
+}
+
+TEST_CASE("a backtest opens with its answer and its warnings, and a model can be explained") {
+    const SmallStudy study;
+    study.write("a.yaml", R"(
+data: {path: a.csv, time: date, space: [lat, lon], target: value, site: site, exogenous: u}
+split: {type: rolling, horizon: 3, origins: 4}
+model: {type: trend_surface}
+report: {points: 16}
+)");
+    REQUIRE(study
+                .run("echo s,2020-03-01,0,50.5,180,0,0,0,-9999 >> a.csv; bnf run \"$PWD/a.yaml\" "
+                     "--out \"$PWD/out\"")
+                .status == 0);
+    const std::string page = study.read("out/report.html");
+    check_contains(page, "forecasts 1 to 3 steps ahead");
+    check_contains(page, "no better than a naive method");
+    check_contains(page, "\"a.csv, line 482");
+    CHECK(page.find(study.path().filename().string()) == std::string::npos);
+    CHECK(page.find("Bonferroni") == std::string::npos);
+    if (const auto found = study.browse(500)) {
+        check_contains(*found, "faults: 0");
+        check_contains(*found, "Warning: a.csv, line 482");
+    }
+
+    REQUIRE(study
+                .run("sed -i '$d' a.csv; bnf fit a.yaml --set model=kriging --out m.bnf && bnf "
+                     "explain m.bnf --out e")
+                .status == 0);
+    CHECK(study.read("e/explain.html").find(markup) == std::string::npos);
+    if (const auto found = study.browse(500, "e/explain.html")) {
+        check_contains(*found, "faults: 0");
+        check_contains(*found, "sections: variance time sites inputs ranges.");
+    }
+}
+
+TEST_CASE("a map has the coast where it is") {
+    if (!std::filesystem::exists("/usr/share/gmt-gshhg")) {
+        fmt::print("SKIPPED: a test of the report needs the package gmt-gshhg-low\n");
+        return;
+    }
+    const Schema degrees{.space = {"lat", "lon"}, .latitude = 0, .longitude = 1};
+    const auto reaches = [&](const maps::Box& box, double east, double north) {
+        bool found = false;
+        const Json map = basemap_json(degrees, box);
+        for (const Json& line : map["coasts"]) {
+            for (std::size_t i = 0; i < line["x"].size(); ++i) {
+                found = found || std::hypot(line["x"][i].get<double>() - east,
+                                            line["y"][i].get<double>() - north) < 0.1;
+            }
+        }
+        return found;
+    };
+    CHECK(reaches({-8, 49, 2, 53}, -5.71, 50.07));         // Land's End
+    CHECK(!reaches({-8, 49, 2, 53}, -1.9, 52.48));         // Birmingham
+    CHECK(reaches({176, -46, 186, -36}, 183.45, -43.95));  // Chatham Island, past the date line
 }
 
 TEST_CASE("planar, placeless and single-site data each get the figures that suit them") {
@@ -131,8 +189,9 @@ datasets:
     CHECK(outcome.err.find("report lacks") == std::string::npos);
     if (const auto found = study.browse(500)) {
         check_contains(*found, "faults: 0");
-        check_contains(*found, "sections: scores maps series calibration variograms settings.");
-        check_contains(*found, "sections: scores series calibration variograms settings.");
+        check_contains(*found,
+                       "sections: maps series errors calibration scores variograms settings.");
+        check_contains(*found, "sections: series errors calibration scores variograms settings.");
     }
 }
 

@@ -80,6 +80,29 @@ struct PredictOptions {
 /// Streams predictions to `out`, and returns their number.
 std::size_t predict(const std::filesystem::path& model, const PredictOptions& options);
 
+struct FillOptions {
+    std::filesystem::path out;
+    std::optional<std::vector<double>> quantiles{};
+    std::size_t draws = 0;
+    bool long_form = false;  ///< --long
+    bool existing = false;
+    std::filesystem::path suspects{};
+    std::optional<std::size_t> most{};
+};
+
+/// Fits one variant to all the rows, writes the table complete, and returns the number of gaps.
+std::size_t fill(const ExperimentFile& experiment, const FillOptions& options);
+
+struct ExplainOptions {
+    std::filesystem::path out;  ///< a folder
+    std::vector<double> periods{};
+    std::filesystem::path training_data{};
+    Common common{};
+};
+
+/// Writes explain.html and its tables, and returns a summary in words.
+std::string explain(const std::filesystem::path& model, const ExplainOptions& options);
+
 struct UpdateOptions {
     std::filesystem::path out;  ///< may be the model itself
     bool refit = false;

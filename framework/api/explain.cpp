@@ -1,0 +1,79 @@
+#include "api/support.hpp"
+#include "maps/points.hpp"
+#include "report/explanation_files.hpp"
+#include "store/record.hpp"
+#include "study/text_table.hpp"
+#include "study/update.hpp"
+#include "support/log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bnf::api {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+/// Without targets: each site at the last steps, as many as make a fair sample.
+Frame sites_at_steps(const Encoding& encoding) {
+    maps::Points points{.sites = maps::all_sites(encoding)};
+    const auto steps = static_cast<std::size_t>(std::max(encoding.last_time(), 0.0)) + 1;
+    const std::size_t most = std::max<std::size_t>(2'000'000 / points.sites.size(), 1);
+    for (std::size_t step = steps - std::min(steps, most); step < steps; ++step) {
+        points.instants.push_back(encoding.instant_of(static_cast<double>(step)));
+    }
+    Frame frame;
+    maps::append_points(frame, encoding, points, 0, points.size());
+    return frame;
+}
+
+Frame rows_to_explain(const FittedModel& fitted, const fs::path& training_data) {
+    try {
+        const Dataset dataset = observations_of(fitted, training_data);
+        Frame all = fitted.encoding.training_frame(dataset, every_row(dataset));
+        std::vector<std::uint32_t> known = every_row(dataset);
+        std::erase_if(known, [&](std::uint32_t row) { return all.site[row] < 0; });
+        require(!known.empty(), "the training data have none of the model's sites");
+        return known.size() == all.site.size() ? std::move(all) : select(all.rows(), known);
+    } catch (const InputError& error) {
+        const bool has_inputs = !fitted.encoding.schema().exogenous.empty() ||
+                                !fitted.settings["data"]["exposure"].is_null();
+        if (has_inputs || fitted.history.whole_record || !training_data.empty()) {
+            throw;
+        }
+        log::warn(fmt::format("the effects have no bands, because {}", error.what()));
+        return sites_at_steps(fitted.encoding);
+    }
+}
+
+}  // namespace
+
+std::string explain(const fs::path& model, const ExplainOptions& options) {
+    require(options.common.sets.empty(), "--set has no effect on `bnf explain`; leave it out");
+    require(options.out != "-", "an explanation is several files; give --out the name of a folder");
+    const auto registry = registry_with(options.common.plugins);
+    const FittedModel fitted = load_model(*registry, model);
+    for (const char* name :
+         {"trend", "seasons", "inputs", "sites", "ranges", "correlation", "variance"}) {
+        protect_inputs(options.out / fmt::format("{}.csv", name), {model, options.training_data},
+                       fitted.settings);
+    }
+    const Frame rows = rows_to_explain(fitted, options.training_data);
+    begin_long_work();
+    const Explanation found = explain_model(fitted, rows.rows(), options.periods);
+    std::error_code error;
+    fs::create_directories(options.out, error);
+    require(!error, fmt::format("cannot write in the folder {}: {}; name another with --out",
+                                options.out.string(), error.message()));
+    std::string text;
+    for (const std::string& sentence : report::write_explanation(found, fitted, options.out)) {
+        text += paragraph(sentence, Markup::terminal);
+    }
+    log::note(
+        fmt::format("wrote {}, and its tables beside it", (options.out / "explain.html").string()));
+    return text;
+}
+
+}  // namespace bnf::api
