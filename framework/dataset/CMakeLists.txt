@@ -2,9 +2,9 @@ find_package(netCDF REQUIRED)
 
 bnf_stage(dataset
     SOURCES
-        content.cpp dataset.cpp encoding.cpp guess.cpp learned.cpp loading.cpp outliers.cpp
-        point_reader.cpp profile.cpp repeats.cpp reshape.cpp rolling.cpp settings.cpp sites.cpp
-        split.cpp target.cpp time_columns.cpp warnings.cpp
+        content.cpp dataset.cpp encoding.cpp guess.cpp guess_time.cpp guessing.cpp learned.cpp
+        loading.cpp outliers.cpp point_reader.cpp profile.cpp repeats.cpp reshape.cpp rolling.cpp
+        settings.cpp sites.cpp split.cpp target.cpp time_columns.cpp warnings.cpp
     USES io)
 
 bnf_test(dataset

@@ -1,14 +1,13 @@
 #include "dataset/guess.hpp"
 
+#include "dataset/guessing.hpp"
 #include "dataset/loading.hpp"
 #include "dataset/reshape.hpp"
 #include "dataset/split.hpp"
-#include "dataset/time_columns.hpp"
 #include "dataset/warnings.hpp"
 #include "support/suggest.hpp"
 #include "table/coordinates.hpp"
 #include "table/text.hpp"
-#include "time/time_parts.hpp"
 
 #include <fmt/core.h>
 
@@ -19,75 +18,9 @@ namespace bnf {
 namespace table {
 namespace {
 
-using Indices = std::vector<std::size_t>;
-
-bool names_site(std::string_view name) {
-    return has_word(name, {"site", "station", "location", "id", "code", "name", "county", "region",
-                           "city", "country", "state", "sensor", "place", "plot", "well", "stn",
-                           "siteid", "stationid"});
-}
-
-/// What kinds of cell a column has, in counts of rows: a few remarks do not outweigh its numbers.
-struct CellKinds {
-    CellKinds(const Column& column, const MissingCodes& missing) {
-        std::vector<std::size_t> rows(column.entries());
-        for (std::size_t row = 0; row < column.size(); ++row) {
-            ++rows[column.code(row)];
-        }
-        for (std::size_t code = 0; code < column.entries(); ++code) {
-            const std::string_view cell = column.entry(code);
-            if (missing.has(cell)) {
-                continue;
-            }
-            const bool number = is_number(cell) || is_one_of(lowered(cell), {"true", "false"}) ||
-                                (column.entries() > 2 && parse_censored(cell, Decimal::point));
-            const auto stamp = number ? std::nullopt : parse_stamp(cell);
-            (number ? numbers : stamp ? dates : texts) += rows[code];
-            has_clock = has_clock || (stamp && stamp->has_clock);
-        }
-    }
-
-    bool numeric() const { return numbers > 0 && numbers >= dates + texts; }
-    bool dated() const { return dates > numbers + texts; }
-
-    std::size_t numbers = 0, dates = 0, texts = 0;
-    bool has_clock = false;
-};
-
-/// Decides the keys one at a time. Each takes its columns out of those that are left.
-class Guesser {
+class Guesser : Guessing {
 public:
-    Guesser(Settings settings, const Value& given)
-        : settings_(std::move(settings)), guess_{given, {}, {}, {}} {
-        // The first files stand for all, but must have rows, and more than one site if each has its
-        // own.
-        Reshaper reshaper(settings_);
-        for (std::size_t k = 0; k < settings_.paths.size() && (k < 3 || table_.size() == 0); ++k) {
-            Table part = reshaper.filtered(
-                open_table(Input(settings_.paths[k], settings_), settings_, false)->next(SIZE_MAX),
-                false);
-            if (k == 0) {
-                table_ = std::move(part);
-            } else {
-                table_.append(part);
-            }
-        }
-        if (table_.size() == 0) {
-            reshaper.report_filter(table_);
-            throw InputError(fmt::format("{} has a header but no rows", table_.source));
-        }
-        melt_times();
-        const NameIndex named(settings_.columns());
-        for (std::size_t c = 0; c < table_.header.size(); ++c) {
-            kinds_.emplace_back(table_.columns[c], MissingCodes(settings_));
-            const std::string& name = table_.header[c];
-            if (name_key(name) == "fold") {
-                guess_.fold_column = name;
-            } else if (!named.loose(name) && !is_row_number(c)) {
-                left_.push_back(c);
-            }
-        }
-    }
+    Guesser(Settings settings, const Value& given) : Guessing(std::move(settings), given) {}
 
     DataGuess finish() {
         if (const Indices space = columns_of("space");
@@ -119,140 +52,6 @@ public:
     }
 
 private:
-    bool known(std::string_view key) const { return guess_.data.find(key) != nullptr; }
-
-    std::vector<std::string> names_of(const Indices& columns) const {
-        std::vector<std::string> names(columns.size());
-        std::transform(columns.begin(), columns.end(), names.begin(),
-                       [&](std::size_t c) { return table_.header[c]; });
-        return names;
-    }
-
-    /// The table's columns that a key names.
-    Indices columns_of(std::string_view key) const {
-        Indices columns;
-        if (const Value* value = guess_.data.find(key); value != nullptr && !value->is_null()) {
-            for (const Value& name : value->is_list() ? value->items() : std::vector{*value}) {
-                const auto column = find_column(table_.header, name.text(), table_.source);
-                columns.insert(columns.end(), column ? 1 : 0, column.value_or(0));
-            }
-        }
-        return columns;
-    }
-
-    /// Those of `space`, or the column of points that they will be made from.
-    Indices position_columns() const {
-        const auto points = wkt_column(table_);
-        return points && known("space") && columns_of("space").empty() ? Indices{*points}
-                                                                       : columns_of("space");
-    }
-
-    Indices left_where(FunctionRef<bool(std::size_t)> holds) const {
-        Indices columns;
-        std::copy_if(left_.begin(), left_.end(), std::back_inserter(columns), holds);
-        return columns;
-    }
-
-    /// Those that pass a test, unless none does.
-    static Indices preferring(const Indices& columns, FunctionRef<bool(std::size_t)> holds) {
-        Indices kept;
-        std::copy_if(columns.begin(), columns.end(), std::back_inserter(kept), holds);
-        return kept.empty() ? columns : kept;
-    }
-
-    void choose(const std::string& key, Value value, std::string reason) {
-        guess_.data.set(key, std::move(value));
-        guess_.reasons[key] = std::move(reason);
-    }
-
-    void choose_columns(const std::string& key, const Indices& columns, std::string reason) {
-        const std::vector<std::string> names = names_of(columns);
-        choose(key, names.size() == 1 ? Value(names[0]) : Value::list({names.begin(), names.end()}),
-               std::move(reason));
-        left_ = left_where([&](std::size_t c) { return !contains(columns, c); });
-    }
-
-    [[noreturn]] void ask(std::string_view what, std::string_view flag, const Indices& candidates,
-                          std::string_view more = "") const {
-        std::vector<std::string> names = candidates.empty() ? table_.header : names_of(candidates);
-        std::transform(names.begin(), names.end(), names.begin(), shown);
-        throw InputError(fmt::format("{}: cannot tell {}; add {}, from: {}{}", table_.source, what,
-                                     flag, listed(names), more));
-    }
-
-    /// If there is a column for each date, month, day or hour, says so in the keys and makes the
-    /// table long.
-    void melt_times() {
-        using enum TimePart;
-        const auto column_of = [&](TimePart part) {
-            const auto found = std::ranges::find(table_.header, part, time_part_named);
-            return found == table_.header.end() ? "" : *found;
-        };
-        const auto count = [&](TimePart part) {
-            return std::ranges::count_if(times_in_header(table_.header, part),
-                                         [](const std::string& time) { return !time.empty(); });
-        };
-        const auto dated = std::ranges::find_if(table_.columns, [&](const Column& column) {
-            return CellKinds(column, MissingCodes(settings_)).dated();
-        });
-        const bool has_dates = dated != table_.columns.end();
-        // Bare numbers beside dates are more likely the codes of sites than hours.
-        const bool hours = count(hour) >= 24 && std::ranges::none_of(table_.header, all_digits);
-        std::vector<std::string> time;
-        if (has_dates && hours) {
-            time = {table_.header[dated - table_.columns.begin()], "hour"};
-        } else if (!column_of(year).empty() && !column_of(month).empty() &&
-                   column_of(day).empty() && count(day) == 31) {
-            time = {column_of(year), column_of(month), "day"};
-        } else if (!column_of(year).empty() && column_of(month).empty() &&
-                   column_of(date).empty() && !has_dates) {
-            const bool months =
-                count(month) == 12 ||
-                (count(month) >= 3 &&
-                 std::ranges::none_of(table_.header, [](const std::string& name) {
-                     return month_named(name) == 0 && std::ranges::any_of(name, is_digit);
-                 }));
-            time = months ? std::vector<std::string>{column_of(year), "month"}
-                   : count(quarter) == 4 && count(month) < 4
-                       ? std::vector<std::string>{column_of(year), "quarter"}
-                       : time;
-        } else if (column_of(year).empty() &&
-                   count(date) >= (has_dates ? std::ssize(table_.header) : 2) &&
-                   !only_column(table_.header, names_time)) {
-            time = {"date"};
-        }
-        Settings settings = settings_;
-        settings.time = known("time") ? settings.time : time;
-        settings.target = known("target") ? settings.target : "value";
-        settings.points = true;  // the final reading says what was done
-        const std::size_t rows = table_.size();
-        table_ = with_times_as_rows(std::move(table_), settings);
-        if (table_.size() == rows) {
-            return;
-        }
-        if (!known("time")) {
-            choose("time",
-                   time.size() == 1 ? Value(time[0]) : Value::list({time.begin(), time.end()}),
-                   "there is a column for each " + time.back());
-        }
-        if (!known("target")) {
-            choose("target", "value", "a name for the values in those columns; change it freely");
-        }
-        settings_.time = settings.time;
-        settings_.target = settings.target;
-    }
-
-    /// The columns that the file itself gives these roles, if it has them all.
-    Indices declared(std::initializer_list<std::string> names) const {
-        Indices columns;
-        for (const std::string& name : names) {
-            const Indices same =
-                left_where([&](std::size_t c) { return table_.header[c] == name; });
-            columns.insert(columns.end(), same.begin(), same.end());
-        }
-        return columns.size() == names.size() ? columns : Indices();
-    }
-
     void choose_points(const Table& table, std::size_t column) {
         bool degrees = settings_.crs.empty() && !settings_.given["coordinates"].is("planar");
         for (std::size_t code = 0; code < table.columns[column].entries(); ++code) {
@@ -267,13 +66,6 @@ private:
         left_ = left_where([&](std::size_t c) { return table_.header[c] != table.header[column]; });
     }
 
-    bool is_row_number(std::size_t c) const {
-        const std::string key = name_key(table_.header[c]);
-        return is_one_of(key, {"", "unnamed:0"}) ||
-               (is_one_of(key, {"index", "row", "id", "no", "#"}) &&
-                table_.columns[c].entries() == table_.size() && kinds_[c].numeric());
-    }
-
     /// A NetCDF dimension without a variable gives a column of 0, 1, 2 and so on.
     bool counts_along_dimension(std::size_t c) const {
         const Column& cells = table_.columns[c];
@@ -284,119 +76,6 @@ private:
                               : all_digits(cells.entry(code));
         }
         return counts;
-    }
-
-    /// Rows have the same entry if they agree in these columns.
-    Column groups_of(const Indices& columns) const {
-        Column groups;
-        for (std::size_t row = 0; row < table_.size(); ++row) {
-            std::string key;
-            for (const std::size_t c : columns) {
-                key.append(table_.columns[c][row]).push_back('\n');
-            }
-            groups.push(key);
-        }
-        return groups;
-    }
-
-    /// Whether rows that agree in the columns `given` always agree in `column`.
-    bool follows_from(std::size_t column, const Indices& given) const {
-        const Column groups = groups_of(given);
-        const Column& cells = table_.columns[column];
-        std::vector<std::uint32_t> examples;
-        for (std::uint32_t row = 0; row < table_.size(); ++row) {
-            examples.resize(std::max<std::size_t>(examples.size(), groups.code(row) + 1), row);
-            if (cells[examples[groups.code(row)]] != cells[row]) {
-                return false;
-            }
-        }
-        return groups.entries() < table_.size();  // otherwise nothing was put to the test
-    }
-
-    /// The columns of the first of some lists of parts that the table has in full.
-    Indices first_complete(std::initializer_list<std::vector<TimePart>> lists) const {
-        for (const std::vector<TimePart>& parts : lists) {
-            Indices columns;
-            for (const TimePart part : parts) {
-                const Indices named = left_where([&](std::size_t c) {
-                    return time_part_named(table_.header[c]) == part && !kinds_[c].dated();
-                });
-                columns.insert(columns.end(), named.begin(), named.end());
-            }
-            if (columns.size() == parts.size()) {
-                return columns;
-            }
-        }
-        return {};
-    }
-
-    Indices with_clock_parts(Indices columns) const {
-        using enum TimePart;
-        for (const std::size_t c :
-             first_complete({{hour, minute, second}, {hour, minute}, {hour}})) {
-            const bool whole_clock = !kinds_[c].numeric();
-            columns.insert(columns.end(), c == columns[0] ? 0 : 1, c);
-            if (whole_clock) {
-                break;
-            }
-        }
-        return columns;
-    }
-
-    void guess_time() {
-        if (const Indices own = declared({table_.declared.time}); !own.empty()) {
-            return choose_columns("time", own, "by its units");
-        }
-        const auto timely = [&](std::size_t c) { return names_time(table_.header[c]); };
-        Indices dates = left_where([&](std::size_t c) { return kinds_[c].dated(); });
-        dates = preferring(preferring(dates, timely),
-                           [&](std::size_t c) { return table_.columns[c].entries() > 1; });
-        using enum TimePart;
-        const Indices parts = first_complete({{year, month, day},
-                                              {year, day_of_year},
-                                              {year, week},
-                                              {year, month},
-                                              {year, day},
-                                              {year, quarter}});
-        if (dates.empty() && !parts.empty()) {
-            return choose_columns("time", with_clock_parts(parts),
-                                  "the parts of a date, by their names");
-        }
-        const bool numeric = dates.empty();
-        if (numeric) {
-            dates = left_where([&](std::size_t c) {
-                return kinds_[c].numeric() &&
-                       (timely(c) || is_one_of(name_key(table_.header[c]),
-                                               {"t", "step", "year", "month", "week", "day"}));
-            });
-            dates = preferring(dates, [&](std::size_t c) {
-                return time_part_named(table_.header[c]) == TimePart::date;
-            });
-        }
-        // Without a time, few positions are measured twice.
-        const Indices space = position_columns();
-        if (dates.empty() && known("space") && std::ranges::none_of(table_.header, names_time) &&
-            (space.empty() ? !settings_.sites.empty() &&
-                                 std::ranges::any_of(left_,
-                                                     [&](std::size_t c) {
-                                                         return names_site(table_.header[c]) &&
-                                                                table_.columns[c].entries() ==
-                                                                    table_.size();
-                                                     })
-                           : 3 * groups_of(space).entries() > 2 * table_.size())) {
-            return choose("time", Value::list(), "none found, so the data are purely spatial");
-        }
-        if (dates.size() != 1) {
-            ask("which column is the time", "--time COLUMN (or its parts, with commas; or none)",
-                dates);
-        }
-        const std::string_view example = table_.columns[dates[0]][0];
-        if (!kinds_[dates[0]].has_clock && (!numeric || example.size() == 8)) {
-            dates = with_clock_parts(dates);
-        }
-        choose_columns("time", dates,
-                       fmt::format("{} such as {}", numeric ? "by its name, with values" : "dates",
-                                   shown(example)));
     }
 
     void guess_space() {
@@ -544,12 +223,6 @@ private:
         }
         choose_columns("target", called, "by its name");
     }
-
-    Settings settings_;
-    Table table_;
-    DataGuess guess_;
-    std::vector<CellKinds> kinds_;
-    Indices left_;
 };
 
 }  // namespace

@@ -155,6 +155,16 @@ Table Reshaper::filtered(Table table, bool strict) {
                     met_[name].insert(value);
                 }
             }
+            const auto resembles = [&, key = wanted[code] ? "" : label_key(cells.entry(code))](
+                                       const std::string& value) {
+                return !key.empty() && key == label_key(value);
+            };
+            if (const auto alike = std::ranges::find_if(values, resembles); alike != values.end()) {
+                log::warn(
+                    fmt::format("{} is spelt unlike {} in data.where, so its rows are left out; to "
+                                "keep them, list both",
+                                table.about(*column, code), shown(*alike)));
+            }
             if (seen_[name].size() < 200) {
                 seen_[name].emplace(cells.entry(code).substr(0, 60));
             }

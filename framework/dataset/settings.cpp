@@ -247,6 +247,8 @@ std::vector<Option> data_options() {
         text_key("missing", "[]", "further codes for a missing value, such as -9999", Shape::list),
         free_key("replace", "the numbers that words among the targets stand for, such as {ND: 0}"),
         free_key("rasters", "files to sample exogenous inputs from, such as {elevation: dem.tif}"),
+        text_key("space_units", "null",
+                 "the unit of planar coordinates, such as m or km, for NetCDF"),
         text_key("crs", "null", "the system of planar coordinates, such as EPSG:32632"),
         text_key("sheet", "null",
                  "the sheets of a workbook, files of a zip archive or layers to read",

@@ -44,8 +44,8 @@ std::optional<double> TargetWords::value_of(std::size_t code) {
 }
 
 void TargetWords::report() const {
-    constexpr std::array rules{"a value below a limit as half of it",
-                               "a value above a limit as that limit", "a trace as 0"};
+    constexpr std::array rules{"below a limit", "above a limit", "a trace"};
+    constexpr std::array readings{"half the limit if that is positive", "the limit", "zero"};
     const Column& cells = table_.columns[column_];
     for (std::size_t side = 0; side < rules.size(); ++side) {
         const std::map<std::size_t, double>& entries = censored_.at(side);
@@ -58,9 +58,9 @@ void TargetWords::report() const {
         }
         const auto [code, value] = *entries.begin();
         log::warn(fmt::format(
-            "{} is read as {}, by the rule that takes {} ({} in all); to confirm or change that, "
-            "{}",
-            table_.about(column_, code), value, rules.at(side), counted(count, "such cell"),
+            "{} is {}, and is read as {} ({} in all); to confirm or change that, {}",
+            table_.about(column_, code), rules.at(side), readings.at(side),
+            counted(count, "such cell"),
             settings_.advice("replace", fmt::format("{{\"{}\": {}}}", cells.entry(code), value))));
     }
 }

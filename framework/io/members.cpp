@@ -4,6 +4,7 @@
 #include "support/suggest.hpp"
 #include "table/numbers.hpp"
 #include "table/text.hpp"
+#include "time/dates.hpp"
 
 #include <fmt/core.h>
 #include <fnmatch.h>
@@ -90,6 +91,14 @@ struct Preview {
                     int(std::ranges::count_if(header, names_latitude) + keys.count("geometry"));
             }
             const Table rows = reader->next(50);
+            const auto has_date = [](const Column& column) {
+                return !is_number(first_value(column)) && parse_stamp(first_value(column));
+            };
+            if (settings.guessing && !settings.other_file &&
+                (std::ranges::any_of(header, names_time) ||
+                 std::ranges::any_of(rows.columns, has_date))) {
+                score += 6;
+            }
             const auto has_number = [](const Column& column) {
                 return std::ranges::any_of(first_value(column), is_digit);
             };
@@ -102,7 +111,7 @@ struct Preview {
     }
 
     std::set<std::string> keys;
-    int score = 0;  ///< more for each wanted column, and a little for holding numbers
+    int score = 0;  ///< more for each wanted column or a likely time, and a little for numbers
     std::string fault;
 };
 

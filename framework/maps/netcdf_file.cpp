@@ -2,6 +2,7 @@
 
 #include "dataset/learned.hpp"
 #include "support/installation.hpp"
+#include "support/log.hpp"
 
 #include <fmt/core.h>
 #include <netcdf.h>
@@ -160,6 +161,13 @@ int NetcdfFile::define_axis(const std::string& name, int dimension, std::size_t 
         attribute(id, "units", name == "lat" ? "degrees_north" : "degrees_east");
     } else if (name == "x" || name == "y") {
         attribute(id, "standard_name", fmt::format("projection_{}_coordinate", name));
+        attribute(id, "units", quantity_.space_units.empty() ? "m" : quantity_.space_units);
+        if (quantity_.space_units.empty()) {
+            log::warn(
+                fmt::format("{}: CF requires a unit for x and y, so they are said to be in m; to "
+                            "confirm or change that, fit with data.space_units",
+                            name_.string()));
+        }
     }
     return id;
 }

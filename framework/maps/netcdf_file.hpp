@@ -17,6 +17,7 @@ public:
         std::string over_time;
         /// Without it, the file has no dimension of time.
         bool has_time = true;
+        std::string space_units;  ///< of planar coordinates, if known
     };
 
     /// `columns` are those of Query::columns(). Nothing is at the file's name until commit().

@@ -248,13 +248,16 @@ std::size_t write_netcdf(const FittedModel& fitted, const Request& request, cons
     if (!request.regions.empty()) {
         throw InputError("regions are written as CSV; give --out a name that ends in .csv");
     }
-    const Value* units = fitted.settings["data"].find("units");
+    const auto stated = [&](const char* key) {
+        const Value* value = fitted.settings["data"].find(key);
+        return value != nullptr && !value->is_null() ? value->text() : "";
+    };
     const char* method = !request.over_time                     ? ""
                          : request.over_time == Statistic::mean ? "mean"
                                                                 : "sum";
-    NetcdfFile file(out, fitted.encoding, request.points, query.columns(),
-                    {units != nullptr && !units->is_null() ? units->text() : "", method,
-                     has_time(fitted.settings["data"])});
+    NetcdfFile file(
+        out, fitted.encoding, request.points, query.columns(),
+        {stated("units"), method, has_time(fitted.settings["data"]), stated("space_units")});
     const std::size_t rows = answer_locations(
         fitted, request, query, inputs,
         [&](std::size_t first, View<const double> answers) { file.write(first, answers); });

@@ -39,7 +39,8 @@ Value without_files(Value section) {
 
 Value deciding_settings(const Value& settings) {
     Value data = without_files(settings["data"]);
-    data.erase("units");  // only a label
+    data.erase("units");  // these two are only labels
+    data.erase("space_units");
     // Keys that release 0.1.0 lacked count only when they are set, so that its runs keep their
     // recipes.
     for (const char* key : {"bounds", "support", "where", "replace", "crs", "sheet"}) {

@@ -20,7 +20,10 @@ bool take_mark(Cursor& text, std::size_t part) {
                                : take_any({"\"", "''", "″", "”", "’’", "′′"}) ? 2
                                : take_any({"'", "′", "’", "´", "m"})          ? 1
                                                                               : part;
-    take_any({":", "-"});
+    // A hyphen at the end would be a sign.
+    if (text.rest.size() > 1) {
+        take_any({":", "-"});
+    }
     text.rest = trimmed(text.rest);
     return marked == part;
 }

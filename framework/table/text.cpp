@@ -120,7 +120,8 @@ std::string label_key(std::string_view label) {
     for (std::size_t at = 0; at < text.size(); ++at) {
         const bool joins =
             text[at] == '-' && at > 0 && is_letter(text[at - 1]) && is_letter(text[at + 1]);
-        const bool gap = joins || text[at] == ' ' || text[at] == '_' ||
+        const bool gap = joins ||
+                         std::string_view(" \t\r\n_").find(text[at]) != std::string_view::npos ||
                          (text[at] == '.' && !is_digit(text[at + 1]));
         if (!gap || !key.ends_with(' ')) {
             key += gap ? ' ' : text[at];

@@ -1,4 +1,5 @@
 // Workbooks, archives and Parquet: each gives the frame of the same table as text.
+#include "dataset/guess.hpp"
 #include "dataset/tests/packing.hpp"
 #include "dataset/tests/reading.hpp"
 #include "support/files.hpp"
@@ -112,6 +113,13 @@ TEST_CASE("a zip archive holds one table, or several with the same columns") {
     CHECK(reading.read({{"a.csv", rain_header + first_rain},
                         {"b.csv", "rain,site,date,lat,lon\n-2,Zürich,2020-01-14,46,8.5\n"}}) ==
           rain_frame);
+    CHECK(guess_data(
+              Value::map({{"path", write_zip(reading.folder.path() / "both",
+                                             {{"a.csv", rain_header + first_rain + second_rain},
+                                              {"sites.csv", "site,lat,lon\n007,1,2\n"}})
+                                       .string()}}))
+              .data["target"]
+              .is("rain"));
     CHECK(reading.predict(reading.folder.read("packed"), "", 1) ==
           "0 #0 47.5 -3.25\n1 #1 46 8.5\n");
     check_says(refusal_of({{"a.csv", rain_header + first_rain},

@@ -53,14 +53,14 @@ TEST_CASE("data need no time") {
     folder.write("soil.csv", soil);
     REQUIRE(folder
                 .run("bnf init soil.csv --out e.yaml && bnf fit e.yaml --out m.bnf --set "
-                     "model.type=climatology")
+                     "model.type=climatology --set data.space_units=km")
                 .status == 0);
     CHECK(folder.run("bnf predict m.bnf --grid 0,4,4,8 --resolution 4 --out -")
               .out.starts_with("x,y,mean,"));
     check_says(
         folder.run("bnf predict m.bnf --grid 0,4,4,8 --resolution 2 --out m.nc && ncdump -h m.nc")
             .out,
-        {"mean(y, x)"});
+        {"mean(y, x)", "x:units = \"km\""});
     check_says(folder.run("bnf predict m.bnf --horizon 1 --out -").err, {"without time"});
 }
 
@@ -70,7 +70,8 @@ TEST_CASE("coordinates may be degrees, minutes and seconds, or WKT points") {
         INFO(text);
         CHECK(table::parse_angle(text).value_or(table::Angle{}).degrees == -3.26);
     }
-    for (const char* text : {"3°75'W", "-3.2 W", "3.5°15'", "3°36\"", "W", "3 4 5 6", "3 m"}) {
+    for (const char* text :
+         {"3°75'W", "-3.2 W", "3.5°15'", "3°36\"", "W", "3 4 5 6", "3 m", "4.39-"}) {
         INFO(text);
         CHECK_FALSE(table::parse_angle(text));
     }
@@ -125,7 +126,7 @@ TEST_CASE("censored values keep their rows, by a rule that is stated") {
     Reading reading;
     CHECK(reading.train("t;v\n1;T\n2;< 0,5\n3;>10\n4;1,5\n") ==
           "0 #0 0\n1 #0 0.25\n2 #0 10\n3 #0 1.5\n");
-    check_says(reading.said, {"line 2", "read as 0", "half", "data.replace"});
+    check_says(reading.said, {"line 2", "read as zero", "half", "data.replace"});
     Reading stated("time: t, target: v, replace: {T: 0.05, ND: 0}");
     CHECK(stated.train("t,v\n1,T\n2,ND\n3,1\n") == "0 #0 0.05\n1 #0 0\n2 #0 1\n");
     CHECK(stated.said.find("warning") == std::string::npos);
@@ -142,6 +143,9 @@ TEST_CASE("data.where keeps rows, and the others may hold anything") {
           "0 #0 3\n");
     check_says(refusal(text, "time: t, target: v, where: {p: A}"), {"no row has 'A'", "a, b, c"});
     check_says(refusal(text, "time: t, target: v, where: {dept: 5}"), {"did you mean 'depth'"});
+    Reading spelt("time: t, target: v, where: {p: a}");
+    spelt.train(text + "3,A,5,1\n");
+    check_says(spelt.said, {"line 6", "'A' is spelt unlike 'a'"});
     check_says(refusal(text, "time: t, target: v, where: a"), {"takes a map"});
     Reading reading("time: t, target: v, where: {p: a}");
     reading.train(text);

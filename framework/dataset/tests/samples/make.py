@@ -2,14 +2,15 @@
 
 import datetime
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlwt
 
 HERE = Path(__file__).parent
-HEADER = ["site", "date", "lat", "lon", "rain"]
-ROWS = [
+HEADER: list[Any] = ["site", "date", "lat", "lon", "rain"]
+ROWS: list[list[Any]] = [
     ["007", datetime.datetime(2020, 1, 13), 47.5, -3.25, 1234.5],
     ["Zürich", datetime.datetime(2020, 1, 14), 46.0, 8.5, -2.0],
     ["Zürich", datetime.datetime(2020, 1, 15), 46.0, 8.5, None],
