@@ -113,13 +113,12 @@ TEST_CASE("a zip archive holds one table, or several with the same columns") {
     CHECK(reading.read({{"a.csv", rain_header + first_rain},
                         {"b.csv", "rain,site,date,lat,lon\n-2,Zürich,2020-01-14,46,8.5\n"}}) ==
           rain_frame);
-    CHECK(guess_data(
-              Value::map({{"path", write_zip(reading.folder.path() / "both",
-                                             {{"a.csv", rain_header + first_rain + second_rain},
-                                              {"sites.csv", "site,lat,lon\n007,1,2\n"}})
-                                       .string()}}))
-              .data["target"]
-              .is("rain"));
+    const auto with_sites =
+        write_zip(reading.folder.path() / "both",
+                  {{"a.csv", rain_header + first_rain}, {"sites.csv", "site,lat,lon\n007,1,2\n"}});
+    CHECK(guess_data(Value::map({{"path", with_sites.string()}, {"site", "site"}}))
+              .data["time"]
+              .is("date"));
     CHECK(reading.predict(reading.folder.read("packed"), "", 1) ==
           "0 #0 47.5 -3.25\n1 #1 46 8.5\n");
     check_says(refusal_of({{"a.csv", rain_header + first_rain},
@@ -129,9 +128,10 @@ TEST_CASE("a zip archive holds one table, or several with the same columns") {
                            {"b.csv", "n," + rain_header + "1," + second_rain}}),
                {"a.csv, b.csv", "data.sheet"});
 
-    reading.read(workbook_files({{"Rain", clean_rain_sheet()}}));
-    CHECK(reading.read({{"rain.xlsx", reading.folder.read("packed")}}) == rain_frame);
-    check_says(refusal_of({{"inner.zip", reading.folder.read("packed")}}),
+    Packed nested;
+    nested.read(workbook_files({{"Rain", clean_rain_sheet()}}));
+    CHECK(nested.read({{"rain.xlsx", nested.folder.read("packed")}}) == rain_frame);
+    check_says(refusal_of({{"inner.zip", nested.folder.read("packed")}}),
                {"archive within an archive"});
 }
 

@@ -159,7 +159,7 @@ TEST_CASE("variables or units that are pooled are named, and init offers to keep
     CHECK(kept.err.find("warning") == std::string::npos);
 }
 
-TEST_CASE("the paper's data draw no warning") {
+TEST_CASE("the five data sets of the paper draw no warning") {
     for (const auto& [name, target] :
          std::map<std::string, std::string>{{"chickenpox", "chickenpox"},
                                             {"pm10-germany", "pm10"},
