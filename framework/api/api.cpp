@@ -1,6 +1,8 @@
 #include <bnf/api.hpp>
 
 #include "api/support.hpp"
+#include "dataset/loading.hpp"
+#include "dataset/reshape.hpp"
 #include "dataset/split.hpp"
 #include "experiment/sections.hpp"
 #include "query/extrapolation.hpp"
@@ -36,6 +38,19 @@ Value resolved_settings(std::string_view yaml, Registry& registry) {
         settings.set(key, given[key]);
     }
     return resolve_settings(settings, registry);
+}
+
+/// The rows that the model's `data.where` keeps.
+std::vector<std::vector<std::string>> rows_where(const Table& given, const Value& data) {
+    table::Settings settings(data);
+    const table::Table kept = table::Reshaper(settings).filtered(
+        table::table_of(given.header(), given.rows(), "the new rows"), false);
+    std::vector<std::vector<std::string>> rows;
+    rows.reserve(kept.size());
+    for (const std::uint32_t line : kept.lines) {
+        rows.push_back(given.rows()[line - 1]);
+    }
+    return rows;
 }
 
 void append_answers(Predictions& predictions, const Answers& answers) {
@@ -147,8 +162,8 @@ Predictions Model::predict(const Table& points, const Request& request) const {
 Model Model::update(const Table& rows, bool refit, UpdateSummary* summary) const {
     // This model must stay as it is, so the update goes to a copy.
     FittedModel fitted = deserialise(*state_->registry, serialise(state_->fitted));
-    PointReader reader(rows.header(), rows.rows(), "the new rows", fitted.settings["data"],
-                       fitted.encoding);
+    PointReader reader(rows.header(), rows_where(rows, fitted.settings["data"]), "the new rows",
+                       fitted.settings["data"], fitted.encoding);
     const UpdateOutcome outcome = update_model(fitted, *state_->registry, reader, {.refit = refit});
     if (summary != nullptr) {
         *summary = summary_of(outcome, refit);

@@ -95,7 +95,13 @@ UpdateSummary update(const fs::path& model, const fs::path& rows, const UpdateOp
         where != nullptr && overrides.find("where") == nullptr) {
         overrides.set("where", *where);
     }
-    PointReader reader = open_points(fitted, file, overrides);
+    // Points are never filtered, but new observations must be, as those of the fit were.
+    Value keys = data_sets(options.common);
+    if (const Value* where = fitted.settings["data"].find("where");
+        where != nullptr && keys.find("where") == nullptr) {
+        keys.set("where", *where);
+    }
+    PointReader reader = open_points(fitted, file, keys);
     begin_long_work();
     const UpdateOutcome outcome =
         update_model(fitted, *registry, reader, {options.refit, options.training_data});

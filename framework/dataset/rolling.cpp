@@ -83,11 +83,12 @@ std::vector<double> origin_times(const RowsInTime& record, const Value& split) {
                 : std::clamp(std::floor((last / 2 - horizon) / spacing) + 1, 1.0, usual_origins);
         first = last - horizon - (count - 1) * spacing;
         if (first < 1) {
-            split.refuse(fmt::format(
-                "the data span {}, and {} {} apart with a horizon of {} leave too few to train on; "
-                "lower split.origins, split.spacing or split.horizon",
-                table::counted(std::size_t(last) + 1, "step"),
-                table::counted(std::size_t(count), "origin"), spacing, horizon));
+            split.refuse(
+                fmt::format("the data span {}; {} at a spacing of {} and a horizon of {} leave too "
+                            "few to train on; "
+                            "lower split.origins, split.spacing or split.horizon",
+                            table::counted(std::size_t(last) + 1, "step"),
+                            table::counted(std::size_t(count), "origin"), spacing, horizon));
         }
     }
     if (count > rolling_row_limit / 100) {
@@ -119,6 +120,10 @@ std::vector<Option> rolling_options() {
 }
 
 std::vector<Fold> rolling_folds(const Dataset& dataset, const Value& split) {
+    if (dataset.content().roles.time.empty()) {
+        split.refuse(
+            "the split 'rolling' needs data.time; name that column, or choose another split");
+    }
     const RowsInTime record(dataset);
     const std::vector<double> origins = origin_times(record, split);
     const double fit_until = record.time_at(split, "fit_until").value_or(origins.front());

@@ -17,6 +17,12 @@ public:
     void add(const Dataset& dataset, std::span<const std::uint32_t> rows,
              std::span<const std::string> sites = {});
 
+    /// For messages about rows that all come from one file.
+    void name_source(const table::Table& file) {
+        cells_.source = file.source;
+        cells_.line_word = file.line_word;
+    }
+
     /// Adds what pack() wrote. Throws an InputError if it is damaged.
     void unpack(std::string_view bytes);
     std::string pack() const;

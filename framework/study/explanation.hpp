@@ -6,6 +6,7 @@
 #pragma once
 
 #include "store/fitted_model.hpp"
+#include "study/correlogram.hpp"
 
 namespace bnf {
 
@@ -25,15 +26,6 @@ struct Effect {
     std::string axis;  ///< what x is
     bool categorical = false;
     std::vector<Point> points{};
-};
-
-/// How alike the departures from the effects are, at a distance in space or in time.
-struct Correlogram {
-    std::string dimension;  ///< "space" or "time"
-    std::string unit;
-    std::vector<double> apart{}, correlation{};
-    /// Where the correlation falls to 1/e; infinite if that lies beyond the last point.
-    double range = 0;
 };
 
 struct Explanation {

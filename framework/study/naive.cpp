@@ -153,7 +153,8 @@ std::vector<NaiveMethod> naive_fills(const SiteSeries& known, const Fold& fold) 
         const RunningMean& moment = by_time[known.time(row)];
         const std::array rates{known.nearest_value(row), site.value_or(known.mean()),
                                moment.value_or(known.mean())};
-        applies = {applies[0] || site.count > 0, true, applies[2] || moment.count > 0};
+        applies = {applies[0] || site.count > 0, true,
+                   applies[2] || (moment.count > 0 && by_time.size() > 1)};
         for (std::size_t k = 0; k < rates.size(); ++k) {
             methods[k].values.push_back(rates.at(k) * known.exposure(row));
         }

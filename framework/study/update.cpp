@@ -63,10 +63,10 @@ Encoding extended(const Encoding& encoding, const Dataset& dataset,
 }
 
 /// The rows of a file that have a target, with their sites spelt as the model spells them.
-RecordTable read_new_rows(const FittedModel& fitted, PointReader& reader, table::Table& origin) {
+Dataset read_new_rows(const FittedModel& fitted, PointReader& reader) {
     RecordTable cells(fitted.settings["data"], fitted.encoding);
+    cells.name_source(reader.columns());
     while (const std::optional<Dataset> block = reader.next(reader.size())) {
-        origin = block->content().table.blank();
         const RowList rows = rows_with_target(*block);
         if (rows.empty()) {
             continue;
@@ -87,9 +87,9 @@ RecordTable read_new_rows(const FittedModel& fitted, PointReader& reader, table:
         throw InputError(
             fmt::format("{} has no value of '{}' to add; if its column has another name, --set "
                         "data.target=NAME",
-                        origin.source, fitted.encoding.schema().target));
+                        reader.columns().source, fitted.encoding.schema().target));
     }
-    return cells;
+    return cells.dataset();
 }
 
 /// Indices of the record's rows that stay, and of the new rows by what they do.
@@ -140,15 +140,8 @@ Differences differences(const Dataset& record, const Dataset& fresh, const Encod
     return found;
 }
 
-/// `origin` is the file that the rows' lines refer to.
-std::string line_of(const table::Table& origin, const Dataset& fresh, std::uint32_t row) {
-    return fmt::format("{}, {} {}", origin.source, origin.line_word,
-                       fresh.content().table.lines[row]);
-}
-
 /// Scores the model's predictions of rows that it has not seen, and adds them to its history.
-Scores score_unseen(FittedModel& fitted, const Dataset& fresh, RowList rows,
-                    const table::Table& origin) {
+Scores score_unseen(FittedModel& fitted, const Dataset& fresh, RowList rows) {
     if (!fitted.history.whole_record) {  // earlier rows may have been among those of the fit
         std::erase_if(rows, [&](std::uint32_t row) {
             return fitted.encoding.time_of(fresh.instant(row)) <= fitted.encoding.last_time();
@@ -168,7 +161,8 @@ Scores score_unseen(FittedModel& fitted, const Dataset& fresh, RowList rows,
             "{}: {} lies far outside its predicted interval, {:.4g} to {:.4g} ({} in all); if it "
             "is "
             "a mistake, correct the file and give it again",
-            line_of(origin, fresh, rows[first - scored.begin()]), first->y, first->low, first->high,
+            fresh.content().table.place(rows[first - scored.begin()]), first->y, first->low,
+            first->high,
             table::counted(std::size_t(std::ranges::count_if(scored, wild)), "such row")));
     }
     const Scores scores = score(scored);
@@ -295,8 +289,7 @@ UpdateOutcome update_model(FittedModel& fitted, Registry& registry, PointReader&
                         "all its rows",
                         fitted.settings["model"]["type"].text()));
     }
-    table::Table origin;
-    const Dataset fresh = read_new_rows(fitted, rows, origin).dataset();
+    const Dataset fresh = read_new_rows(fitted, rows);
     const Dataset record = stored_record(fitted);
     const Encoding encoding = extended(fitted.encoding, fresh, every_row(fresh));
     const Differences found = differences(record, fresh, encoding);
@@ -308,12 +301,12 @@ UpdateOutcome update_model(FittedModel& fitted, Registry& registry, PointReader&
         if (encoding.schema().regular && frame.time[i] != std::round(frame.time[i])) {
             throw InputError(fmt::format(
                 "{}: {} falls between the model's steps of {}; correct it, or add --refit",
-                line_of(origin, fresh, changed[i]),
+                fresh.content().table.place(changed[i]),
                 encoding.format_instant(fresh.instant(changed[i])),
                 encoding.learned().timeline.step_in_words()));
         }
     }
-    ExtrapolationCheck check(fitted, origin.source, origin.line_word);
+    ExtrapolationCheck check(fitted, rows.columns().source, rows.columns().line_word);
     check.see(frame.rows());
     check.warn_of_places();
 
@@ -321,7 +314,7 @@ UpdateOutcome update_model(FittedModel& fitted, Registry& registry, PointReader&
                           .corrected = found.corrected.size(),
                           .unchanged = fresh.size() - changed.size(),
                           .new_sites = encoding.schema().sites - fitted.encoding.schema().sites,
-                          .scores = score_unseen(fitted, fresh, found.added, origin)};
+                          .scores = score_unseen(fitted, fresh, found.added)};
     const RecordTable cells = merged_record(fitted, record, fresh, found);
     if (!changed.empty()) {
         fitted.record = cells.pack();

@@ -83,6 +83,22 @@ TEST_CASE("the commands can be called, and the command resumes a study that a pr
                     InputError);
 }
 
+TEST_CASE("an update gives a new model, and leaves the old one as it was") {
+    const api::Model model =
+        api::Model::fit(line_table().add_text("kind", std::vector<std::string>(80, "a")),
+                        "data: {time: date, space: [x], target: y, where: {kind: a}}\nmodel: "
+                        "{type: trend_surface, covariates: [linear]}");
+    const api::Predictions before = model.predict(line_points());
+    const api::Table rows = line_points().add_numbers("y", {16, 99}).add_text("kind", {"a", "b"});
+    check_contains(message_of<InputError>([&] { model.update(rows); }), "--refit");
+    api::UpdateSummary summary;
+    const api::Model later = model.update(rows, true, &summary);
+    CHECK(summary.added == 1);
+    CHECK(summary.scores.at("mae") == Approx(10).margin(0.05));
+    CHECK(later.predict(line_points()).at("mean")[0] > before.at("mean")[0] + 0.1);
+    CHECK(model.predict(line_points()) == before);
+}
+
 TEST_CASE("the seed decides a random fit, and the thread count does not") {
     const auto means = [](int seed, std::size_t threads) {
         api::set_threads(threads);

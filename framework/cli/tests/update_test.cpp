@@ -2,6 +2,8 @@
 
 using namespace bnf::testing;
 
+#include <cmath>
+
 namespace {
 
 const std::string update_model = "bnf update m.bnf new.csv --out m.bnf";
@@ -53,6 +55,61 @@ TEST_CASE("an update says when a refit is due, and warns of rows that look wrong
     check_contains(outcome.err, "new.csv, line 2: -9 lies far outside its predicted interval");
     bench.write("new.csv", "site,t,x,y\ne,41,3000,1\n");
     check_contains(bench.ok(update_model).err, "line 2: the point at 41, x 3000 lies far outside");
+}
+
+TEST_CASE("new rows are filtered and checked as those of the fit were") {
+    const Workbench bench;
+    bench.study("model.record: kept\ndata: {where: {fold: 0}, bounds: [0, 50]}");
+    bench.write("new.csv", "site,t,y,fold\na,20,9,0\nb,20,999,1\n");
+    check_contains(bench.ok("bnf fit study.yaml --out m.bnf;" + update_model).out, "1 row added");
+    bench.write("new.csv", "site,t,y\na,21,9\nb,21,999\n");
+    bench.refused(update_model, "new.csv, line 3, column 'y': '999' lies outside data.bounds");
+}
+
+TEST_CASE("updates in any order equal one update with all the rows") {
+    const std::string model = GENERATE("kriging", "auto");
+    const Workbench bench;
+    bench.ok(R"sh(awk 'BEGIN {print "site,t,x,y"; for (t = 0; t < 60; t++) for (s = 0; s < 5; s++)
+        print s "," t "," s "," 5 + sin(t / 3 + s / 2) + sin(7 * t * t + s) / 5}' > all.csv
+        part() { awk -F, -v OFS=, "NR == 1 {print; next} $1" all.csv; }
+        part '$2 < 50 && $1 < 4 && $2 != 47' > data.csv
+        part '$2 >= 55 {$4 += 1; print}' > wrong.csv
+        part '$1 == 4 || $2 == 47' > late.csv
+        part '$2 >= 50' > right.csv
+        printf 't,x\n47,0.5\n57,2.5\n60,4\n62,1\n' > at.csv
+        bnf fit base.yaml --out fit.bnf --set model=)sh" +
+             model + R"sh( && cp fit.bnf m.bnf &&
+        for f in wrong late right; do bnf update m.bnf $f.csv --out m.bnf; done &&
+        bnf update fit.bnf all.csv --out once.bnf)sh");
+    const auto predict = [&](const std::string& file) {
+        return bench.ok("bnf predict " + file + " --at at.csv --out -").out;
+    };
+    const std::string stepwise = predict("m.bnf");
+    const std::string at_once = predict("once.bnf");
+    for (std::size_t row = 0; row < 4; ++row) {
+        CHECK(csv_number(stepwise, "mean", row) ==
+              Approx(csv_number(at_once, "mean", row)).epsilon(1e-4));
+        CHECK(csv_number(stepwise, "sd", row) ==
+              Approx(csv_number(at_once, "sd", row)).epsilon(1e-3));
+    }
+    CHECK(csv_number(at_once, "mean", 1) == Approx(5 + std::sin(57.0 / 3 + 1.25)).margin(0.25));
+    CHECK(csv_number(at_once, "sd", 1) < csv_number(predict("fit.bnf"), "sd", 1));
+}
+
+TEST_CASE("a model file of bnf 0.1.0 can be updated, refitted and explained") {
+    const Workbench bench;
+    const std::string stored = (source_folder() / "framework/store/tests/stored").string();
+    bench.ok("cp '" + stored + "/models/kriging.bnf' m.bnf; cp '" + stored + "/data.csv' then.csv");
+    bench.write("new.csv", "date,site,count\n2024-02-12,A,31\n2024-02-12,F,22\n");
+    check_contains(bench.ok(update_model).out, "predicted 2 new rows");
+    check_contains(bench.ok("bnf predict m.bnf --horizon 1 --out -").out, "A,2024-02-13,");
+    const std::string once = bench.read("m.bnf");
+    bench.ok(update_model);
+    CHECK(bench.read("m.bnf") == once);
+
+    check_contains(bench.ok("bnf explain m.bnf --out e").err, "the effects have no bands");
+    bench.refused(update_model + " --refit", "--training-data");
+    check_contains(bench.ok(update_model + " --refit --training-data then.csv").err, "to 254 rows");
 }
 
 TEST_CASE("an update that cannot be done leaves the model whole") {
