@@ -23,6 +23,7 @@ LAYERS = {
     "python": 6,
 }
 MIDDLE = 2  # the other stages of the framework, and all plugins
+BUILT_ON = {("models/auto", "models/kriging")}  # it masks the record inside kriging
 EXEMPT = re.compile(r"^(benchmarks|examples|\.ci|framework/testing)/|/(tests|fuzz)/")
 
 
@@ -68,7 +69,8 @@ def faults(sources: dict[str, str]) -> list[str]:
             above, below = LAYERS.get(user, MIDDLE), LAYERS.get(used, MIDDLE)
             # Stages may use each other, but a plugin is reached only through the loader.
             stage = used.startswith("framework/") and user.startswith(("framework/", "python"))
-            if not (below < min(above, MIDDLE) or (stage and below <= above)):
+            lower = below < min(above, MIDDLE) or (user, used) in BUILT_ON
+            if not (lower or (stage and below <= above)):
                 found.append(f"{file} includes {header}, which is not below it")
     try:
         graphlib.TopologicalSorter(uses).prepare()

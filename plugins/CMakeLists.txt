@@ -10,4 +10,4 @@ include(cmake/BnfAddPlugin.cmake)
 
 bnf_share(templates "${CMAKE_CURRENT_SOURCE_DIR}/templates")
 
-bnf_test(sdk SOURCES tests/helpers_test.cpp)
+bnf_test(sdk SOURCES tests/helpers_test.cpp tests/situations_test.cpp)

@@ -1,5 +1,5 @@
 bnf_stage(predictive
-    SOURCES compose.cpp quadrature.cpp residual.cpp transform.cpp transformed.cpp
+    SOURCES bounded.cpp compose.cpp quadrature.cpp residual.cpp transform.cpp transformed.cpp
     USES numerics support
     LIBRARIES Boost::headers)
 

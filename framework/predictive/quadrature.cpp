@@ -77,4 +77,40 @@ bool integrate_cdf(const Predictive& predictive, std::span<const double> split, 
     return true;
 }
 
+// About the median m, E[(Y - m)^k] is the integral of k (x - m)^(k - 1) ([x >= m] - F(x)).
+bool moments_from_cdf(const Predictive& predictive, std::span<double> mean,
+                      std::span<double> variance) {
+    const std::size_t rows = predictive.size();
+    constexpr double omitted = 1e-9;
+    std::vector<double> median(rows);
+    std::vector<double> far(rows);
+    predictive.quantiles(std::array{0.5}, view(median, rows, 1));
+    std::vector<double> first(rows);
+    std::vector<double> second(rows);
+    const bool known = integrate_cdf(
+        predictive, median,
+        [&](std::span<const double> x, std::span<const double> at, std::span<const double> weight) {
+            for (std::size_t r = 0; r < rows; ++r) {
+                const double mass = weight[r] * ((x[r] >= median[r] ? 1 : 0) - at[r]);
+                first[r] += mass;
+                second[r] += 2 * (x[r] - median[r]) * mass;
+            }
+        });
+    if (!known) {
+        return false;
+    }
+    // Where the omitted tail would still change a moment, it is infinite or as good as.
+    predictive.quantiles(std::array{1 - omitted}, view(far, rows, 1));
+    for (std::size_t r = 0; r < rows; ++r) {
+        const double reach = far[r] - median[r];
+        const double size_of_mean = std::abs(median[r]) + std::abs(first[r]);
+        const bool settled = omitted * reach <= 1e-3 * size_of_mean;
+        mean[r] = settled ? median[r] + first[r] : std::nan("");
+        variance[r] = settled && omitted * reach * reach <= 1e-2 * second[r]
+                          ? second[r] - first[r] * first[r]
+                          : std::nan("");
+    }
+    return true;
+}
+
 }  // namespace bnf

@@ -17,4 +17,8 @@ using AtNodes = FunctionRef<void(std::span<const double> x, std::span<const doub
 /// interval of the rule straddles the split, so f may jump there. Returns false if there is no CDF.
 bool integrate_cdf(const Predictive& predictive, std::span<const double> split, AtNodes visit);
 
+/// As Predictive::moments(). One that the far tail leaves unsettled is NaN.
+bool moments_from_cdf(const Predictive& predictive, std::span<double> mean,
+                      std::span<double> variance);
+
 }  // namespace bnf

@@ -11,6 +11,7 @@
 #include <bnf/choices.hpp>
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/situations.hpp>
+#include <bnf/support.hpp>
 
 namespace bnf {
 namespace {
@@ -98,7 +99,7 @@ private:
     Numbers offsets_, factors_;
 };
 
-class WithResidual final : public Model {
+class WithResidual final : public Model, public Updatable {
 public:
     WithResidual(std::unique_ptr<Model> model, Value options, Host& host)
         : options_(std::move(options)),
@@ -109,7 +110,20 @@ public:
                        ? 0.1
                        : options_["residual_holdout"].number()) {}
 
-    void* extension(std::string_view id) override { return model_->extension(id); }
+    /// The first model's support is not that of the sum.
+    void* extension(std::string_view name) override {
+        if (name == Updatable::id) {
+            return residual_->as<Updatable>() != nullptr ? static_cast<Updatable*>(this) : nullptr;
+        }
+        return name == TakesSupport::id || name == Angular::id ? nullptr : model_->extension(name);
+    }
+
+    /// The first model stays as it is, since the residuals on record are measured from it.
+    void update(const Rows& rows) override {
+        Numbers left;
+        residual_->as<Updatable>()->update(residuals_of(rows, left));
+        situations_.extend(rows);
+    }
 
     ModelTraits traits() const override { return {.draws = residual_->traits().draws}; }
 
@@ -122,14 +136,9 @@ public:
         const double end = holdout_ > 0 ? 0.5 : 1;
         PartFitting first(fitting, 0, 0.6 * end, true);
         model_->fit(training, first);
-        Numbers left = centres(training);
-        for (std::size_t r = 0; r < left.size(); ++r) {
-            left[r] = training.target[r] - left[r];
-        }
-        Rows residuals = training;
-        residuals.target = left;
+        Numbers left;
         PartFitting second(fitting, 0.6 * end, end, true);
-        residual_->fit(residuals, second);
+        residual_->fit(residuals_of(training, left), second);
         situations_ = Situations(training);
         if (holdout_ > 0) {
             calibrate(training, fitting);
@@ -177,12 +186,16 @@ private:
         });
     }
 
-    Numbers centres(const Rows& rows) const {
-        Numbers result(rows.size());
+    /// The rows with what the first model leaves over, which is kept in `left`, as their targets.
+    Rows residuals_of(Rows rows, Numbers& left) const {
+        left.resize(rows.size());
         for_each_tile(rows, [&](std::size_t first, const Rows& tile) {
-            std::ranges::copy(centres_of(*model_->predict(tile)), result.data() + first);
+            std::ranges::transform(rows.target.subspan(first, tile.size()),
+                                   centres_of(*model_->predict(tile)), left.data() + first,
+                                   std::minus());
         });
-        return result;
+        rows.target = left;
+        return rows;
     }
 
     std::unique_ptr<Rescaled> combine(const Rows& rows) const {

@@ -3,6 +3,10 @@
 #include "predictive/quadrature.hpp"
 #include "predictive/transform.hpp"
 
+#include <bnf/support.hpp>
+
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -71,7 +75,7 @@ public:
     bool moments(std::span<double> mean, std::span<double> variance) const override {
         const auto* normal = inner_->as<NormalComponents>();
         if (normal == nullptr) {
-            return moments_from_cdf(mean, variance);
+            return moments_from_cdf(*this, mean, variance);
         }
         const View<const double> means = normal->means();
         const View<const double> sds = normal->sds();
@@ -137,51 +141,35 @@ private:
         }
     }
 
-    /// About the median m, E[(Y - m)^k] is the integral of k (x - m)^(k - 1) ([x >= m] - F(x)).
-    bool moments_from_cdf(std::span<double> mean, std::span<double> variance) const {
-        constexpr double omitted = 1e-9;
-        std::vector<double> median(size());
-        std::vector<double> far(size());
-        quantiles(std::array{0.5}, view(median, size(), 1));
-        std::vector<double> first(size());
-        std::vector<double> second(size());
-        const bool known = integrate_cdf(
-            *this, median,
-            [&](std::span<const double> x, std::span<const double> at,
-                std::span<const double> weight) {
-                for (std::size_t r = 0; r < size(); ++r) {
-                    const double mass = weight[r] * ((x[r] >= median[r] ? 1 : 0) - at[r]);
-                    first[r] += mass;
-                    second[r] += 2 * (x[r] - median[r]) * mass;
-                }
-            });
-        if (!known) {
-            return false;
-        }
-        // Where the omitted tail would still change a moment, it is infinite or as good as.
-        quantiles(std::array{1 - omitted}, view(far, size(), 1));
-        for (std::size_t r = 0; r < size(); ++r) {
-            const double reach = far[r] - median[r];
-            const double size_of_mean = std::abs(median[r]) + std::abs(first[r]);
-            const bool settled = omitted * reach <= 1e-3 * size_of_mean;
-            mean[r] = settled ? median[r] + first[r] : std::nan("");
-            variance[r] = settled && omitted * reach * reach <= 1e-2 * second[r]
-                              ? second[r] - first[r] * first[r]
-                              : std::nan("");
-        }
-        return true;
-    }
-
     std::unique_ptr<Predictive> inner_;
     Transform transform_;
 };
 
-class TransformedModel final : public Model {
+class TransformedModel final : public Model, public Updatable {
 public:
     TransformedModel(std::unique_ptr<Model> model, Value options)
         : model_(std::move(model)), options_(std::move(options)) {}
 
-    void* extension(std::string_view id) override { return model_->extension(id); }
+    /// Interfaces that speak of the target would speak of it on the wrong scale.
+    void* extension(std::string_view name) override {
+        void* inner =
+            name == TakesSupport::id || name == Angular::id ? nullptr : model_->extension(name);
+        return inner != nullptr && name == Updatable::id ? static_cast<Updatable*>(this) : inner;
+    }
+
+    void update(const Rows& rows) override {
+        for (std::size_t r = 0; transform_ && r < rows.size(); ++r) {
+            if (rows.target[r] < transform_->floor ||
+                !std::isfinite(transform_->forward(rows.target[r]))) {
+                throw InputError(fmt::format(
+                    "line {} has {} = {}, below what the model's transform takes; correct the "
+                    "value, or fit the model again with it",
+                    rows.line[r], rows.schema->target, rows.target[r]));
+            }
+        }
+        std::vector<double> z;
+        model_->as<Updatable>()->update(transformed(rows, transform_, z));
+    }
 
     ModelTraits traits() const override {
         ModelTraits inner = model_->traits();

@@ -5,6 +5,8 @@
 #include "support/interrupt.hpp"
 #include "support/parallel.hpp"
 
+#include <bnf/support.hpp>
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -204,6 +206,7 @@ Answers answer(const Model& model, const Rows& rows, const Query& query,
         throw InputError("a log density needs observed values, and these points have none");
     }
     Answers answers{query.columns(), {}};
+    answers.angular = const_cast<Model&>(model).as<Angular>() != nullptr;
     answers.values.resize(rows.size() * answers.columns.size());
     const View<double> out = view(answers.values, rows.size(), answers.columns.size());
 

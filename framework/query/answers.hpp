@@ -13,6 +13,8 @@ struct Answers {
     std::vector<double> values;
     /// The share of the time that went on the CRPS, which is scoring and not prediction.
     double scoring_share = 0;
+    /// Whether the target is an angle in degrees.
+    bool angular = false;
 
     View<const double> table() const {
         return view(values, values.size() / columns.size(), columns.size());

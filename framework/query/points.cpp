@@ -155,6 +155,9 @@ std::vector<ScoredRow> scored_rows(const Answers& answers, const Dataset& datase
                           .high = table(r, 4),
                           .crps = table(r, 5)});
     }
+    if (answers.angular) {
+        std::ranges::transform(scored, scored.begin(), unwrapped);
+    }
     return scored;
 }
 

@@ -3,6 +3,7 @@
 #include "predictive/quadrature.hpp"
 
 #include <bnf/normal.hpp>
+#include <bnf/support.hpp>
 
 #include <limits>
 
@@ -31,7 +32,36 @@ double normal_mixture_crps(View<const double> means, View<const double> sds, std
     return (to_target - between / count) / count;
 }
 
+/// Twice the mean pinball loss of angles, on a line through their median.
+std::vector<double> angular_crps(const Predictive& predictive, std::span<const double> y) {
+    constexpr std::size_t count = 49;
+    std::array<double, count> levels{};
+    for (std::size_t k = 0; k < count; ++k) {
+        levels[k] = (static_cast<double>(k) + 0.5) / count;
+    }
+    std::vector<double> quantiles(y.size() * count);
+    predictive.quantiles(levels, view(quantiles, y.size(), count));
+    std::vector<double> scores(y.size());
+    for (std::size_t i = 0; i < quantiles.size(); ++i) {
+        const std::size_t r = i / count;
+        const double median = quantiles[r * count + count / 2];
+        const double error =
+            std::remainder(y[r] - median, 360) - std::remainder(quantiles[i] - median, 360);
+        scores[r] += 2 * error * (levels[i % count] - (error < 0 ? 1 : 0)) / count;
+    }
+    return scores;
+}
+
 }  // namespace
+
+ScoredRow unwrapped(ScoredRow row) {
+    for (double* angle : {&row.y, &row.mean}) {
+        *angle = row.median + std::remainder(*angle - row.median, 360);
+    }
+    row.low -= row.low > row.median ? 360 : 0;
+    row.high += row.high < row.median ? 360 : 0;
+    return row;
+}
 
 std::array<double, 4> losses_of(const ScoredRow& row) {
     constexpr double alpha = 0.05;
@@ -74,6 +104,9 @@ Scores score(std::span<const ScoredRow> rows) {
 }
 
 std::vector<double> crps(const Predictive& predictive, std::span<const double> y) {
+    if (const_cast<Predictive&>(predictive).as<Angular>() != nullptr) {
+        return angular_crps(predictive, y);
+    }
     std::vector<double> scores(y.size());
     // The closed form's cost grows with the square of the components, and the integral's linearly.
     const auto* normal = const_cast<Predictive&>(predictive).as<NormalComponents>();

@@ -28,6 +28,9 @@ struct ScoredRow {
     double crps = 0;
 };
 
+/// A row of angles in degrees, on a line through its median.
+ScoredRow unwrapped(ScoredRow row);
+
 Scores score(std::span<const ScoredRow> rows);
 
 /// The squared error, the absolute error, the interval score and the CRPS.

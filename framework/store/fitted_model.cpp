@@ -1,6 +1,7 @@
 #include "store/fitted_model.hpp"
 
 #include "dataset/content.hpp"
+#include "predictive/bounded.hpp"
 #include "store/envelope.hpp"
 #include "store/record.hpp"
 #include "support/files.hpp"
@@ -30,7 +31,9 @@ void check_plugins(const Registry& registry, const Value& needed) {
                             "folder with --plugin-path or BNF_PLUGIN_PATH",
                             name, version));
         }
-        if (found->second.declaration.version != version) {
+        // Every version of a built-in plugin keeps the predictions of what an earlier one stored.
+        const bool built_in = found->second.file.parent_path() == builtin_plugin_folder();
+        if (found->second.declaration.version != version && !built_in) {
             log::warn(fmt::format("the model was fitted with version {} of '{}'; this is {}",
                                   version, name, found->second.declaration.version));
         }
@@ -48,7 +51,7 @@ std::unique_ptr<Model> make_model(Registry& registry, const Value& settings) {
                         "model and a likelihood for counts, or remove the key",
                         settings["model"]["type"].text()));
     }
-    return model;
+    return with_support(std::move(model), settings["data"], settings["model"]["type"].text());
 }
 
 FittedModel fit_model(Registry& registry, const Value& settings, const Dataset& dataset,

@@ -1,8 +1,8 @@
 #include "auto/stacking.hpp"
 
-#include <bnf/normal.hpp>
-
-#include <utility>
+#include <algorithm>
+#include <map>
+#include <numeric>
 
 namespace bnf::recipe {
 namespace {
@@ -29,15 +29,15 @@ double distance_between(const Forecasts& a, const Forecasts& b, std::size_t r) {
 
 /// A mixture's CRPS is w'a - w'Bw / 2, with a the distances to y and B those between models. As the
 /// weights add up to 1, that is w'Mw, with M(k, l) = (a(k) + a(l) - B(k, l)) / 2.
-std::vector<Numbers> forms_by_block(const std::vector<const Forecasts*>& models,
-                                    std::span<const double> y,
-                                    std::span<const std::uint32_t> blocks) {
+std::vector<Vector> forms_by_block(const std::vector<const Forecasts*>& models,
+                                   std::span<const double> y,
+                                   std::span<const std::uint32_t> blocks) {
     const std::size_t count = models.size();
     std::map<std::uint32_t, std::size_t> numbers;
-    std::vector<Numbers> forms;
+    std::vector<Vector> forms;
     for (std::size_t r = 0; r < y.size(); ++r) {
         const std::size_t number = numbers.emplace(blocks[r], numbers.size()).first->second;
-        forms.resize(numbers.size(), Numbers(count * count));
+        forms.resize(numbers.size(), Vector(count * count));
         for (std::size_t k = 0; k < count; ++k) {
             for (std::size_t l = 0; l <= k; ++l) {
                 forms[number][k * count + l] +=
@@ -52,8 +52,8 @@ std::vector<Numbers> forms_by_block(const std::vector<const Forecasts*>& models,
 }
 
 /// Minimises w'Mw over the simplex, by the best exchange between each two models in turn.
-Numbers best_weights(const Numbers& form, std::size_t count) {
-    Numbers weights(count, 1 / static_cast<double>(count));
+Vector best_weights(const Vector& form, std::size_t count) {
+    Vector weights(count, 1 / static_cast<double>(count));
     const auto at = [&](std::size_t k, std::size_t l) { return form[k * count + l]; };
     for (int sweep = 0; sweep < 30; ++sweep) {
         for (std::size_t k = 0; k < count; ++k) {
@@ -73,53 +73,35 @@ Numbers best_weights(const Numbers& form, std::size_t count) {
     return weights;
 }
 
-double squared_error(const Forecasts& model, std::span<const double> y) {
-    double sum = 0;
-    for (std::size_t r = 0; r < y.size(); ++r) {
-        sum += (model.means[r] - y[r]) * (model.means[r] - y[r]);
-    }
-    return sum;
-}
-
 }  // namespace
 
-Forecasts::Forecasts(const Model& model, const Rows& held, const Host& host)
-    : means(held.size()), values(held.size() * points), needed(held.size()) {
-    constexpr std::size_t tile = 64;
-    host.parallel_for((held.size() + tile - 1) / tile, [&](std::size_t t) {
-        const std::size_t first = t * tile;
-        Rows rows = held.slice(first, std::min(tile, held.size() - first));
-        const std::span<const double> y = std::exchange(rows.target, {});
-        const auto predictive = model.predict(rows);
-        // For whole numbers the levels move from tile to tile, or no probability could be finer
-        // than one point.
-        Random random(t);
-        const double offset = predictive->discrete() ? random.uniform() : 0.5;
-        Numbers levels(points);
+Forecasts::Forecasts(std::size_t rows, bool whole,
+                     FunctionRef<std::unique_ptr<Distribution>(std::size_t)> predict)
+    : means(rows), values(rows * points) {
+    for (std::size_t r = 0; r < rows; ++r) {
+        // For whole numbers the levels move from row to row, or no probability could be finer than
+        // one point.
+        const double offset = whole ? 0.05 + 0.9 * Random(r).uniform() : 0.5;
+        const std::span<double> levels(values.data() + r * points, points);
         for (std::size_t i = 0; i < points; ++i) {
             levels[i] = (static_cast<double>(i) + offset) / points;
         }
-        predictive->quantiles(levels,
-                              view(values, held.size(), points).slice_rows(first, y.size()));
-        Numbers at(y.size());
-        Numbers below(y.size());
-        predictive->moments({means.data() + first, y.size()}, at);
-        predictive->cdf(y, at);
-        Numbers just_less(y.size());
-        std::ranges::transform(y, just_less.begin(),
-                               [](double x) { return std::nextafter(x, -1e308); });
-        predictive->cdf(just_less, below);
-        for (std::size_t r = 0; r < y.size(); ++r) {
-            // The rank is drawn from within an atom, such as that at zero.
-            const double rank = below[r] + random.uniform() * (at[r] - below[r]);
-            needed[first + r] = normal_quantile(std::clamp(std::min(rank, 1 - rank), 1e-15, 0.5)) /
-                                normal_quantile(0.025);
-        }
-    });
+        const std::unique_ptr<Distribution> distribution = predict(r);
+        distribution->invert(levels);
+        means[r] = distribution->moments().mean;
+    }
     const auto finite = [](double x) { return std::isfinite(x); };
     if (!std::ranges::all_of(means, finite) || !std::ranges::all_of(values, finite)) {
-        throw FitError("some of its predictions are not finite");
+        throw FitError("some predictions of held-out rows are not finite; rescale the target");
     }
+}
+
+double Forecasts::squared_error(std::span<const double> y) const {
+    double sum = 0;
+    for (std::size_t r = 0; r < y.size(); ++r) {
+        sum += square(means[r] - y[r]);
+    }
+    return sum / static_cast<double>(y.size());
 }
 
 double Forecasts::crps(std::span<const double> y) const {
@@ -130,36 +112,40 @@ double Forecasts::crps(std::span<const double> y) const {
     return sum / static_cast<double>(y.size());
 }
 
-Numbers stack(const std::vector<const Forecasts*>& models, std::span<const double> y,
-              std::span<const std::uint32_t> blocks, Random random) {
+Vector stack(const std::vector<Forecasts>& models, std::span<const double> y,
+             std::span<const std::uint32_t> blocks, Random random) {
     constexpr int bootstraps = 100;
     // The CRPS hardly notices a far tail, which under a logarithm can ruin the mean.
-    Numbers errors(models.size());
-    std::ranges::transform(models, errors.begin(), [&](auto* m) { return squared_error(*m, y); });
+    Vector errors(models.size());
+    std::ranges::transform(models, errors.begin(), [&](auto& m) { return m.squared_error(y); });
     std::vector<const Forecasts*> sound;
     std::vector<std::size_t> positions;
     for (std::size_t k = 0; k < models.size(); ++k) {
-        if (errors[k] <= 2 * std::ranges::min(errors)) {
-            sound.push_back(models[k]);
+        if (errors[k] <= 1.5 * std::ranges::min(errors)) {
+            sound.push_back(&models[k]);
             positions.push_back(k);
         }
     }
-    const std::vector<Numbers> forms = forms_by_block(sound, y, blocks);
-    // With few blocks the bootstrap understates the doubt, so equal weights count as two more.
-    const double trust = static_cast<double>(forms.size()) / static_cast<double>(forms.size() + 2);
-    Numbers weights(models.size());
+    const std::vector<Vector> forms = forms_by_block(sound, y, blocks);
+    Vector weights(models.size());
     for (int b = 0; b < bootstraps; ++b) {
-        Numbers form(forms[0].size());
-        for (const Numbers& part : forms) {
+        Vector form(forms[0].size());
+        for (const Vector& part : forms) {
             const double weight = -std::log(random.uniform());
             std::ranges::transform(form, part, form.begin(),
                                    [&](double sum, double x) { return sum + weight * x; });
         }
-        const Numbers best = best_weights(form, sound.size());
+        const Vector best = best_weights(form, sound.size());
         for (std::size_t k = 0; k < sound.size(); ++k) {
-            weights[positions[k]] +=
-                (trust * best[k] + (1 - trust) / static_cast<double>(sound.size())) / bootstraps;
+            weights[positions[k]] += best[k] / bootstraps;
         }
+    }
+    // A tiny weight changes little, and costs as much to predict with as a large one.
+    std::ranges::replace_if(
+        weights, [](double weight) { return weight < 0.02; }, 0.0);
+    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+    for (double& weight : weights) {
+        weight /= total;
     }
     return weights;
 }

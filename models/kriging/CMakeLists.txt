@@ -1,7 +1,7 @@
 add_library(bnf_kriging STATIC
-    blend.cpp covariance.cpp cycles.cpp drift.cpp estimation.cpp
-    local_covariance.cpp network.cpp points.cpp predictor.cpp process.cpp simulation.cpp
-    site_effects.cpp trend.cpp)
+    blend.cpp covariance.cpp coverage.cpp cycles.cpp drift.cpp estimation.cpp kriged.cpp
+    local_covariance.cpp mean.cpp network.cpp points.cpp predictor.cpp process.cpp profile.cpp
+    simulation.cpp site_effects.cpp trend.cpp)
 target_include_directories(bnf_kriging PUBLIC ..)
 target_link_libraries(bnf_kriging PUBLIC bnf_numerics)
 set_target_properties(bnf_kriging PROPERTIES

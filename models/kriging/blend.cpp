@@ -11,6 +11,14 @@ constexpr std::size_t shortest_record = 20;
 /// A site's covariance is estimated afresh for each of this many stretches of the period.
 constexpr double epochs = 8;
 
+/// The first and the last step of the stretch that holds a time.
+std::array<double, 2> epoch_of(const Network& network, double time) {
+    const double length = std::ceil((network.spacing().span + 1) / epochs);
+    const double last =
+        network.times().back() - length * std::floor((network.times().back() - time) / length);
+    return {last - length + 1, last};
+}
+
 std::size_t depth_class(const Empirical& empirical) {
     return empirical.lead <= 2 ? 0 : 1;
 }
@@ -43,8 +51,8 @@ struct Blend::Local {
         recent /= total;
     }
 
-    std::optional<Empirical> predict(double time, double lead) const {
-        Vector x = covariance.variables_at(time);
+    std::optional<Empirical> predict(double time, double lead, const Mask& mask = {}) const {
+        Vector x = covariance.variables_at(time, mask);
         if (x.empty()) {
             return std::nullopt;
         }
@@ -234,23 +242,31 @@ std::vector<Blend::Check> Blend::tune(Vector frequencies, std::size_t neighbours
     return active_ ? checks : std::vector<Check>();
 }
 
+void Blend::copy_settings(const Blend& tuned) {
+    Writer out;
+    tuned.save(out);
+    Reader in(out.bytes());
+    load(in);
+}
+
+Blend::Local Blend::learn(std::span<const Index> record, double first, double last) const {
+    LocalCovariance covariance(process_, process_.network[record[0]].site, first, last,
+                               frequencies_, shrinkage_.lags);
+    covariance.learn(record);
+    Square precision = covariance.precision(shrinkage_);
+    const Series errors = covariance.errors(precision);
+    return {std::move(covariance), std::move(precision), errors, drift_, first, last};
+}
+
 std::shared_ptr<const Blend::Local> Blend::local(std::int32_t site, double time) const {
     constexpr std::size_t most_cached = 10000;
     const Network& network = process_.network;
-    const double length = std::ceil((network.spacing().span + 1) / epochs);
-    const double last =
-        network.times().back() - length * std::floor((network.times().back() - time) / length);
-    const double first = last - length + 1;
+    const auto [first, last] = epoch_of(network, time);
     const std::pair key(site, first);
     if (const std::scoped_lock lock(mutex_); cache_.contains(key)) {
         return cache_.at(key);
     }
-    LocalCovariance covariance(process_, site, first, last, frequencies_, shrinkage_.lags);
-    covariance.learn(network.record(site));
-    Square precision = covariance.precision(shrinkage_);
-    const Series errors = covariance.errors(precision);
-    auto made = std::make_shared<const Local>(std::move(covariance), std::move(precision), errors,
-                                              drift_, first, last);
+    auto made = std::make_shared<const Local>(learn(network.record(site), first, last));
     const std::scoped_lock lock(mutex_);
     if (cache_.size() >= most_cached) {
         cache_.clear();
@@ -267,6 +283,29 @@ std::optional<Empirical> Blend::predict(const Point& point) const {
     }
     const double lead = lead_of(network, record, point.time);
     return lead > 0 ? local(point.site, point.time)->predict(point.time, lead) : std::nullopt;
+}
+
+std::vector<std::optional<Empirical>> Blend::predict_held(std::span<const Index> kept,
+                                                          std::span<const Index> held,
+                                                          std::span<const Mask> masks) const {
+    const Network& network = process_.network;
+    std::vector<std::optional<Empirical>> result(held.size());
+    if (active_ && kept.size() >= shortest_record && !held.empty()) {
+        const auto [first, last] = epoch_of(network, network[held[held.size() / 2]].time);
+        const Local model = learn(kept, first, last);
+        for (std::size_t h = 0; h < held.size(); ++h) {
+            if (const double time = network[held[h]].time; time >= first && time <= last) {
+                result[h] = model.predict(time, lead_of(network, kept, time), masks[h]);
+            }
+        }
+    }
+    return result;
+}
+
+Vector Blend::features(const Conditional& parametric, const Empirical& empirical) const {
+    return {std::log(parametric.variance / empirical.variance), std::log(empirical.roughness),
+            std::log(empirical.recent), drift_.explained(empirical.lead),
+            std::abs(empirical.mean - parametric.mean) / std::sqrt(empirical.variance)};
 }
 
 double Blend::mean(const Conditional& parametric, const Empirical& empirical) const {

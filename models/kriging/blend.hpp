@@ -45,9 +45,14 @@ public:
     std::vector<Check> tune(Vector frequencies, std::size_t neighbours, std::size_t blocks,
                             Random random, const Host& host);
 
+    /// For another process over the same points.
+    void copy_settings(const Blend& tuned);
+
+    /// Call it when the process has changed.
+    void forget() { cache_.clear(); }
+
     bool active() const { return active_; }
     const Shrinkage& shrinkage() const { return shrinkage_; }
-    const Drift& drift() const { return drift_; }
 
     /// The empirical answer's share in the mean, in a long gap.
     double share() const { return weights_[1][0]; }
@@ -56,7 +61,17 @@ public:
     /// covariance is estimated when it is first needed. Thread-safe.
     std::optional<Empirical> predict(const Point& point) const;
 
+    /// As predict(), for the `held` points of one site, as if it had only those `kept`. Each
+    /// point's mask may thin out its neighbours. Only those in the epoch of the middle one are
+    /// answered.
+    std::vector<std::optional<Empirical>> predict_held(std::span<const Index> kept,
+                                                       std::span<const Index> held,
+                                                       std::span<const Mask> masks) const;
+
     double mean(const Conditional& parametric, const Empirical& empirical) const;
+
+    /// Five numbers that tell how large the blended mean's error may be.
+    Vector features(const Conditional& parametric, const Empirical& empirical) const;
 
     void save(Writer& out) const;
     void load(Reader& in);
@@ -68,6 +83,7 @@ private:
     std::vector<Block> hold_out(std::size_t count, Random random, const Host& host) const;
     void choose_shrinkage(const std::vector<Block>& blocks, const Host& host);
     void choose_weights(const std::vector<Check>& checks);
+    Local learn(std::span<const Index> record, double first, double last) const;
     std::shared_ptr<const Local> local(std::int32_t site, double time) const;
 
     const Process& process_;

@@ -117,6 +117,21 @@ Vector scan(Series series, bool regular) {
 
 }  // namespace
 
+Vector calendar_periods(const Schema& schema) {
+    constexpr double day = 86400;
+    Vector periods;
+    for (const double seconds : {365.25 * day, 7 * day, day}) {
+        if (schema.step_seconds > 0 && seconds >= 2 * schema.step_seconds) {
+            periods.push_back(seconds / schema.step_seconds);
+        }
+    }
+    return periods;
+}
+
+bool is_harmonic(double frequency, double period) {
+    return frequency * period > 0.5 && std::abs(std::remainder(frequency * period, 1.0)) < 1e-9;
+}
+
 Vector find_periods(const Series& series, const Schema& schema) {
     if (series.times.size() < 8) {
         return {};
@@ -135,26 +150,28 @@ Vector find_periods(const Series& series, const Schema& schema) {
     return periods;
 }
 
-Vector strong_harmonics(const Series& series, const Vector& periods, bool regular) {
+std::vector<Harmonic> strong_harmonics(const Series& series, const Vector& periods, bool regular) {
     constexpr int most = 8;
-    Vector frequencies;
+    std::vector<Harmonic> found;
     if (periods.empty() || series.times.size() < 3) {
-        return frequencies;
+        return found;
     }
     const Series sample = detrended(series, 10000);
     for (const double period : periods) {
         for (int harmonic = 1; harmonic <= most; ++harmonic) {
             const double frequency = harmonic / period;
-            const bool known = std::ranges::any_of(
-                frequencies, [&](double f) { return std::abs(f - frequency) < 1e-9 * f; });
+            const bool known = std::ranges::any_of(found, [&](const Harmonic& other) {
+                return std::abs(other.frequency - frequency) < 1e-9 * frequency;
+            });
             const bool resolved = !regular || frequency <= 0.5 + 1e-9;
-            if (resolved && !known && prominence(sample, frequency) > 1 + harmonic / 2.0) {
-                frequencies.push_back(frequency);
+            const double height = resolved && !known ? prominence(sample, frequency) : 0;
+            if (height > 1 + harmonic / 2.0) {
+                found.push_back({frequency, period, height});
             }
         }
     }
-    frequencies.resize(std::min(frequencies.size(), series.times.size() / 6));
-    return frequencies;
+    found.resize(std::min(found.size(), series.times.size() / 6));
+    return found;
 }
 
 void append_waves(const Vector& frequencies, double clock, Vector& out) {

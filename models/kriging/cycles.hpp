@@ -13,13 +13,26 @@ struct Series {
     Vector values;
 };
 
+/// The year, week and day in steps, as far as each is at least two. None if time is a plain number.
+Vector calendar_periods(const Schema& schema);
+
+bool is_harmonic(double frequency, double period);
+
 /// In steps, longest first: the year, week and day, as far as the steps resolve them and the series
 /// covers them; or, when time is a plain number, the periodogram's peaks that stand well clear of
 /// their surroundings.
 Vector find_periods(const Series& series, const Schema& schema);
 
-/// The harmonics of the periods, in cycles a step, that stand out from nearby frequencies.
-Vector strong_harmonics(const Series& series, const Vector& periods, bool regular);
+struct Harmonic {
+    /// In cycles a step.
+    double frequency = 0;
+    double period = 0;
+    /// Its power over that of nearby frequencies.
+    double prominence = 0;
+};
+
+/// The harmonics of the periods that stand out from nearby frequencies.
+std::vector<Harmonic> strong_harmonics(const Series& series, const Vector& periods, bool regular);
 
 /// Appends the cosine and sine of each frequency.
 void append_waves(const Vector& frequencies, double clock, Vector& out);

@@ -1,4 +1,4 @@
-// Space-time kriging, with everything estimated from the training rows. See predictor.hpp for the
+// Space-time kriging, with everything estimated from the training rows. See kriged.hpp for the
 // model, and docs/default-recipe.md for the method.
 #include "kriging/predictor.hpp"
 
@@ -30,12 +30,12 @@ Settings read_settings(const Value& options) {
     return settings;
 }
 
-class Kriging final : public Model {
+class Kriging final : public Model, public Updatable {
 public:
     static Declaration declare() {
         return {
             .name = "kriging",
-            .version = "1.0.0",
+            .version = "2.0.0",
             .summary = "Space-time kriging with site effects and a Matern and empirical covariance",
             .options = {
                 {.name = "neighbours",
@@ -77,6 +77,12 @@ public:
     }
 
     Kriging(const Value& options, Host& host) : predictor_(read_settings(options), host) {}
+
+    void* extension(std::string_view name) override {
+        return name == Updatable::id ? static_cast<Updatable*>(this) : nullptr;
+    }
+
+    void update(const Rows& rows) override { predictor_.update(rows); }
 
     ModelTraits traits() const override { return {.draws = true}; }
 

@@ -211,7 +211,7 @@ void LocalCovariance::forget() {
     prior_ = Square();
 }
 
-Vector LocalCovariance::variables_at(double time) const {
+Vector LocalCovariance::variables_at(double time, const Mask& mask) const {
     const Network& network = process_->network;
     Vector x{unknown, 1};
     append_waves(frequencies_, time, x);
@@ -219,7 +219,8 @@ Vector LocalCovariance::variables_at(double time) const {
     for (const auto [site, lag] : neighbours_) {
         const std::span<const Index> record = network.record(site);
         const std::size_t at = network.before(site, time + lag);
-        const bool found = at < record.size() && network.record_times(site)[at] == time + lag;
+        const bool found =
+            !mask.thins(site) && at < record.size() && network.record_times(site)[at] == time + lag;
         x.push_back(found ? process_->values[record[at]] : unknown);
         observed += found && lag == 0 ? 1 : 0;
     }

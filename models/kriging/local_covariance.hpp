@@ -68,8 +68,8 @@ public:
     void forget();
 
     /// The variables at a step, NaN where unknown, as the site's own always is. Empty if too few
-    /// neighbours were observed then.
-    Vector variables_at(double time) const;
+    /// neighbours were observed then, and not thinned out by the mask.
+    Vector variables_at(double time, const Mask& mask = {}) const;
 
 private:
     struct Variable {

@@ -1,20 +1,10 @@
 #include "kriging/network.hpp"
 
-#include <bnf/random.hpp>
-
 #include <algorithm>
 #include <numeric>
 
 namespace bnf::kriging {
 namespace {
-
-double separation(const Point& a, const Point& b) {
-    double sum = 0;
-    for (std::size_t axis = 0; axis < a.position.size(); ++axis) {
-        sum += square(a.position[axis] - b.position[axis]);
-    }
-    return std::sqrt(sum);
-}
 
 Coordinates coordinates_of(const Point& point) {
     const auto& [east, north, up, last] = point.position;
@@ -31,10 +21,10 @@ bool hides(const Mask& mask, const Point& centre, const Point& point, Index inde
         (!mask.ranks.empty() && mask.ranks[index] >= mask.ranks_below)) {
         return true;
     }
-    if (point.site == centre.site) {
+    if (point.site == centre.site || mask.everywhere) {
         return point.time >= mask.from && point.time <= mask.to;
     }
-    return mask.share < 1 && Random(mask.salt + point.site).uniform() > mask.share;
+    return mask.thins(point.site);
 }
 
 }  // namespace

@@ -4,6 +4,8 @@
 #include "kriging/points.hpp"
 #include "numerics/neighbours.hpp"
 
+#include <bnf/random.hpp>
+
 #include <limits>
 
 namespace bnf::kriging {
@@ -15,6 +17,8 @@ struct Mask {
     /// The site's own points from `from` to `to`.
     double from = never;
     double to = -never;
+    /// Whether every site's are hidden then.
+    bool everywhere = false;
     /// Every point after this.
     double latest = never;
     /// All but this share of the other sites, picked by `salt`.
@@ -23,6 +27,11 @@ struct Mask {
     /// If given, every point whose rank is not below `ranks_below`.
     std::span<const Index> ranks{};
     Index ranks_below = 0;
+
+    /// Whether another site is among those that `share` leaves out.
+    bool thins(std::int32_t site) const {
+        return share < 1 && Random(salt + site).uniform() > share;
+    }
 
     static Mask gap(double from, double to) { return {.from = from, .to = to}; }
     static Mask whole_site() { return gap(-never, never); }

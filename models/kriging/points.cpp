@@ -6,6 +6,36 @@
 
 namespace bnf::kriging {
 
+double separation(const Point& a, const Point& b) {
+    double sum = 0;
+    for (std::size_t axis = 0; axis < a.position.size(); ++axis) {
+        sum += square(a.position[axis] - b.position[axis]);
+    }
+    return std::sqrt(sum);
+}
+
+std::vector<Source> merge_records(std::span<const Point> held, std::span<const Point> added) {
+    const auto key = [](const Point& point) { return std::pair(point.time, point.site); };
+    std::vector<Source> merged;
+    merged.reserve(held.size() + added.size());
+    Index next = 0;
+    for (Index i = 0; i <= added.size(); ++i) {
+        for (; next < held.size() && (i == added.size() || key(held[next]) <= key(added[i]));
+             ++next) {
+            if (i == added.size() || key(held[next]) != key(added[i])) {
+                merged.push_back({false, next});
+            }
+        }
+        if (i < added.size()) {
+            if (added[i].site < 0) {
+                throw InputError("a row that is added to a record needs a numbered site");
+            }
+            merged.push_back({true, i});
+        }
+    }
+    return merged;
+}
+
 void save_points(const std::vector<Point>& points, Writer& out) {
     // Points of one site nearly always share a position, so each position is written once.
     std::vector<const Point*> latest;

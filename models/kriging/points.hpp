@@ -29,6 +29,19 @@ struct Point {
     }
 };
 
+/// The distance in space.
+double separation(const Point& a, const Point& b);
+
+/// Where a row of an extended record comes from.
+struct Source {
+    bool is_added = false;
+    Index index = 0;
+};
+
+/// Merges two records that are sorted by time and site. Added points replace any that had their
+/// site and time.
+std::vector<Source> merge_records(std::span<const Point> held, std::span<const Point> added);
+
 void save_points(const std::vector<Point>& points, Writer& out);
 std::vector<Point> load_points(Reader& in);
 

@@ -3,15 +3,10 @@
 #include "kriging/estimation.hpp"
 #include "kriging/simulation.hpp"
 
-#include <bnf/choices.hpp>
-
 #include <algorithm>
 
 namespace bnf::kriging {
 namespace {
-
-/// Shorter records leave the sites' levels to the covariance.
-constexpr std::size_t record_for_effects = 20;
 
 constexpr std::size_t blended = all_situations.size();
 
@@ -19,141 +14,122 @@ constexpr std::size_t blended = all_situations.size();
 
 void Predictor::fit(const Rows& training, Fitting& fitting) {
     const Random random(fitting.seed());
-    fitting.require_memory(250.0 * static_cast<double>(training.size()), "kriging");
-    embedding_ = Embedding(training);
-    if (embedding_.axes() < training.space.columns) {
-        host_.warn(
-            "kriging measures distance along three space columns and ignores the rest; "
-            "list the others under data.exogenous");
-    }
+    fitting.require_memory(300.0 * static_cast<double>(training.size()), "kriging");
     situations_ = Situations(training);
+    kriged_.fit_mean(training, {}, settings_.periods, random.stream(0), host_);
     const Vector targets(training.target.begin(), training.target.end());
-    trend_ = Trend(training, settings_.periods);
     median_ = quantile_of(targets, 0.5);
-    range_ = std::max(quantile_of(targets, 0.9) - quantile_of(targets, 0.1), trend_.scale());
-    anomaly_.network = Network(embedding_(training));
-    const Network& network = anomaly_.network;
+    range_ = std::max(quantile_of(targets, 0.9) - quantile_of(targets, 0.1),
+                      kriged_.mean.trend().scale());
     fitting.progress(0.1);
-
-    if (network.typical_record() >= record_for_effects &&
-        network.times().size() >= record_for_effects) {
-        Vector residuals = trend_(training);
-        for (std::size_t r = 0; r < residuals.size(); ++r) {
-            residuals[r] = (targets[r] - residuals[r]) / trend_.scale();
-        }
-        effects_ = SiteEffects(network, training.clock, residuals, trend_.site_frequencies(),
-                               random.stream(0), host_);
-    }
-    const std::vector<Context> known = contexts(training, network.points());
-    anomaly_.values.resize(known.size());
-    for (std::size_t r = 0; r < known.size(); ++r) {
-        anomaly_.values[r] = (targets[r] - known[r].offset) / known[r].scale;
-    }
-    estimate(anomaly_,
-             {settings_.trials, std::min<std::size_t>(settings_.neighbours, 30), effects_.empty()},
-             random.stream(1), host_, [&] { fitting.progress(0.3); });
+    kriged_.fit_covariance(settings_.trials, settings_.neighbours, random.stream(1), host_,
+                           [&] { fitting.progress(0.3); });
     fitting.progress(0.6);
 
     std::vector<Blend::Check> checks;
     if (settings_.empirical) {
-        checks = blend_.tune(effects_.frequencies(), settings_.neighbours, settings_.trials / 25,
-                             random.stream(2), host_);
+        checks = kriged_.blend.tune(kriged_.mean.effects().frequencies(), settings_.neighbours,
+                                    settings_.trials / 25, random.stream(2), host_);
     }
     fitting.progress(0.85);
     if (settings_.calibrate) {
-        calibrate(known, checks, random.stream(3));
+        calibrate(training, checks, random.stream(3));
     }
-    report(*training.schema, fitting);
+    kriged_.report(*training.schema, fitting);
     fitting.progress(1);
 }
 
-std::vector<Predictor::Context> Predictor::contexts(const Rows& rows,
-                                                    std::span<const Point> points) const {
-    const Vector trend = trend_(rows);
-    const std::vector<SiteEffect> effects = effects_.at(points, rows.clock);
-    // Anomalies about a fitted mean are smaller than those still to come.
-    const auto count = static_cast<double>(anomaly_.network.size());
-    const double trend_variance = static_cast<double>(trend_.columns()) / count;
-    std::vector<Context> result(rows.size());
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-        const bool extrapolates = situations_.of(rows, r) != at_gap;
-        const double variance =
-            effects[r].level_variance + square(effects[r].scale) * trend_variance;
-        result[r] = {.offset = trend[r] + trend_.scale() * effects[r].level,
-                     .scale = trend_.scale() * effects[r].scale,
-                     .level_sd = extrapolates ? trend_.scale() * std::sqrt(variance) : 0,
-                     .clock = rows.clock[r]};
+void Predictor::update(const Rows& rows) {
+    Process& anomaly = kriged_.anomaly;
+    const std::vector<Point> added = kriged_.embedding(rows);
+    const std::vector<Context> around = kriged_.mean.at(rows, added);
+    std::vector<Point> points;
+    Vector values;
+    for (const auto [is_added, i] : merge_records(anomaly.network.points(), added)) {
+        points.push_back(is_added ? added[i] : anomaly.network[i]);
+        values.push_back(is_added ? (rows.target[i] - around[i].offset) / around[i].scale
+                                  : anomaly.values[i]);
     }
-    return result;
+    anomaly.set_points(std::move(points));
+    anomaly.values = std::move(values);
+    kriged_.blend.forget();
+    situations_.extend(rows);
 }
 
-Predictor::Raw Predictor::raw(const Context& context, const Conditional& parametric,
-                              const std::optional<Empirical>& empirical) const {
-    Raw result{parametric.mean, parametric.variance, {}};
+Vector Predictor::features(const Context& context, const Anomaly& given, double lead) const {
+    const auto& [mean, variance, parametric, empirical] = given;
+    Vector result;
     if (empirical) {
-        result.mean = blend_.mean(parametric, *empirical);
-        result.variance = empirical->variance;
-        result.features = {
-            std::log(parametric.variance / empirical->variance), std::log(empirical->roughness),
-            std::log(empirical->recent), blend_.drift().explained(empirical->lead),
-            std::abs(empirical->mean - parametric.mean) / std::sqrt(result.variance)};
+        result = kriged_.blend.features(parametric, *empirical);
     }
-    const double level =
-        std::asinh(4 * (context.offset + context.scale * result.mean - median_) / range_);
-    result.features.insert(result.features.end(),
-                           {std::log(result.variance), std::log(parametric.near_roughness),
-                            std::log(parametric.roughness), level, square(level),
-                            std::asinh(result.mean), std::log(context.scale / trend_.scale())});
-    const Vector& frequencies = trend_.site_frequencies();
-    append_waves(frequencies.empty() ? Vector() : Vector{frequencies[0]}, context.clock,
-                 result.features);
+    const Trend& trend = kriged_.mean.trend();
+    const double level = std::asinh(4 * (context.offset + context.scale * mean - median_) / range_);
+    result.insert(result.end(), {std::log(variance), std::log(parametric.near_roughness),
+                                 std::log(parametric.roughness), level, square(level),
+                                 std::asinh(mean), std::log(context.scale / trend.scale())});
+    const Vector& frequencies = trend.site_frequencies();
+    append_waves(frequencies.empty() ? Vector() : Vector{frequencies[0]}, context.clock, result);
+    if (lead > 0 && !first_layout_) {
+        const double steps = lead / kriged_.anomaly.network.spacing().step;
+        result.insert(result.end(), {std::log(steps), 1 / (1 + steps)});
+    }
     return result;
 }
 
-void Predictor::calibrate(const std::vector<Context>& known,
-                          const std::vector<Blend::Check>& checks, Random random) {
-    const auto make_case = [&](Index i, const Conditional& parametric,
-                               const std::optional<Empirical>& empirical) {
-        Raw given = raw(known[i], parametric, empirical);
-        const double error = (anomaly_.values[i] - given.mean) / std::sqrt(given.variance);
-        return ErrorModel::Case{std::move(given.features), error};
+void Predictor::calibrate(const Rows& training, const std::vector<Blend::Check>& checks,
+                          Random random) {
+    const Process& anomaly = kriged_.anomaly;
+    const std::vector<Context> known = kriged_.mean.at(training, anomaly.network.points());
+    const auto make_case = [&](Index i, const Anomaly& given, double lead) {
+        return ErrorModel::Case{features(known[i], given, lead),
+                                (anomaly.values[i] - given.mean) / std::sqrt(given.variance)};
     };
     std::array<std::vector<ErrorModel::Case>, blended + 1> cases;
     for (const Situation situation : all_situations) {
         const std::vector<MaskedPoint> masked =
-            mask_points(anomaly_.network, situation, settings_.trials, random.stream(situation));
+            mask_points(anomaly.network, situation, settings_.trials, random.stream(situation));
         cases[situation].resize(masked.size());
         host_.parallel_for(masked.size(), [&](std::size_t t) {
             const auto& [i, mask] = masked[t];
-            cases[situation][t] = make_case(
-                i, anomaly_.predict(anomaly_.network[i], settings_.neighbours, mask), std::nullopt);
+            const Point& point = anomaly.network[i];
+            const Conditional parametric = anomaly.predict(point, settings_.neighbours, mask);
+            cases[situation][t] =
+                make_case(i, kriged_.combine(parametric, {}), point.time - mask.latest);
         });
     }
     for (const auto& [i, parametric, empirical] : checks) {
-        cases[blended].push_back(make_case(i, parametric, empirical));
+        cases[blended].push_back(make_case(i, kriged_.combine(parametric, empirical), 0));
     }
     host_.parallel_for(cases.size(),
                        [&](std::size_t c) { calibrations_[c] = ErrorModel(cases[c]); });
 }
 
 std::vector<Answer> Predictor::answer(const Rows& rows) const {
-    const std::vector<Point> points = embedding_(rows);
-    const std::vector<Context> around = contexts(rows, points);
+    const Process& anomaly = kriged_.anomaly;
+    const std::vector<Point> points = kriged_.embedding(rows);
+    const std::vector<Context> around = kriged_.mean.at(rows, points);
+    const std::vector<double>& times = anomaly.network.times();
     std::vector<Answer> answers(rows.size());
     for (std::size_t r = 0; r < rows.size(); ++r) {
         const Situation situation = situations_.of(rows, r);
-        const Conditional parametric = anomaly_.predict(points[r], settings_.neighbours);
-        const std::optional<Empirical> empirical = blend_.predict(points[r]);
-        const Raw given = raw(around[r], parametric, empirical);
-        const ErrorModel& calibration = calibrations_[empirical ? blended : std::size_t{situation}];
+        const Context& context = around[r];
+        const Anomaly given = kriged_.combine(anomaly.predict(points[r], settings_.neighbours),
+                                              kriged_.blend.predict(points[r]));
+        const ErrorModel& errors =
+            calibrations_[given.empirical ? blended : std::size_t{situation}];
+        const double lead = std::max(rows.time[r] - times.back(), times.front() - rows.time[r]);
+        const double level_variance =
+            situation != at_gap ? context.level_variance
+            : first_layout_     ? 0
+                                : kriged_.level_variance_in_gap(rows.site[r], context, given);
         const double spread = settings_.spread[situation];
         answers[r] = {
-            .mean = around[r].offset + around[r].scale * given.mean,
-            .level_sd = spread * around[r].level_sd,
-            .sd = spread * around[r].scale * std::sqrt(given.variance) *
-                  calibration.factor(given.features),
-            .noise_share = std::min(anomaly_.covariance.nugget() / parametric.variance, 1.0),
-            .shape = &calibration.shape()};
+            .mean = context.offset + context.scale * given.mean,
+            .level_sd = spread * std::sqrt(level_variance + context.unseen_variance),
+            .sd = spread * context.scale * std::sqrt(given.variance) *
+                  errors.factor(features(context, given, lead)),
+            .noise_share = std::min(anomaly.covariance.nugget() / given.parametric.variance, 1.0),
+            .shape = &errors.shape()};
     }
     return answers;
 }
@@ -169,31 +145,13 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
         const Rows part = rows.slice(t * tile, std::min(tile, rows.size() - t * tile));
         std::ranges::copy(answer(part), answers.data() + t * tile);
     });
-    const std::vector<Point> points = embedding_(rows);
-    simulate_errors(anomaly_, points, settings_.neighbours * 2 / 3, false, random.stream(0), host_,
-                    out);
+    const std::vector<Point> points = kriged_.embedding(rows);
+    simulate_errors(kriged_.anomaly, points, settings_.neighbours * 2 / 3, false, random.stream(0),
+                    host_, out);
 
     // The error of a site's level is the same at all times.
     const Indices sites = number_sites(points);
-    std::vector<Point> places;
-    for (std::size_t r = 0; r < rows.size(); ++r) {
-        if (sites[r] == places.size()) {
-            places.push_back({points[r].position, 0, points[r].site});
-        }
-    }
-    Vector levels(places.size() * out.columns);
-    const View<double> level_errors = view(levels, places.size(), out.columns);
-    if (effects_.empty()) {
-        for (std::size_t d = 0; d < out.columns; ++d) {
-            const double shared = random.stream(1).stream(d).normal();
-            for (std::size_t s = 0; s < places.size(); ++s) {
-                level_errors(s, d) = shared;
-            }
-        }
-    } else {
-        simulate_errors(effects_.level_process(), places, 20, true, random.stream(1), host_,
-                        level_errors);
-    }
+    const Vector levels = kriged_.simulate_levels(points, out.columns, random.stream(1), host_);
 
     host_.parallel_for(rows.size(), [&](std::size_t r) {
         const Answer& given = answers[r];
@@ -206,75 +164,42 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
         for (std::size_t d = 0; d < out.columns; ++d) {
             const std::size_t k = of_step.below(components);
             const double normal = field * out(r, d) + (noise ? rest * own.normal() : 0);
-            out(r, d) = given.mean + given.level_sd * level_errors(sites[r], d) +
+            out(r, d) = given.mean + given.level_sd * levels[sites[r] * out.columns + d] +
                         given.sd * (given.shape->means[k] + given.shape->sds[k] * normal);
         }
     });
 }
 
-void Predictor::report(const Schema& schema, Fitting& fitting) const {
-    Value periods = Value::list();
-    for (const double period : trend_.periods()) {
-        periods.items().push_back(rounded(period, 5));
-    }
-    fitting.chose("kriging periods (steps)", periods);
-    const Parameters& parameters = anomaly_.covariance.parameters();
-    const double total = anomaly_.covariance.variance();
-    Value covariance = Value::map();
-    for (std::size_t k = 0; k < terms; ++k) {
-        const double share = std::exp(parameters[at::variance + k]) / total;
-        Value term = Value::map({{"share", rounded(share, 2)}});
-        if (k < fields && embedding_.axes() > 0 && anomaly_.network.sites().size() > 1) {
-            term.set(schema.geographic() ? "km" : "range",
-                     rounded(std::exp(parameters[at::range + k]), 2));
-        }
-        if (anomaly_.network.times().size() > 1) {
-            term.set("steps", rounded(std::exp(parameters[at::persistence + k]), 2));
-        }
-        if (share >= 0.001) {
-            covariance.set(k < fields ? "field " + std::to_string(k + 1)
-                                      : "site " + std::to_string(k + 1 - fields),
-                           term);
-        }
-    }
-    covariance.set("nugget", rounded(anomaly_.covariance.nugget() / total, 2));
-    fitting.chose("kriging covariance", covariance);
-    if (blend_.active()) {
-        const Shrinkage& shrinkage = blend_.shrinkage();
-        fitting.chose("kriging's empirical covariance",
-                      Value::map({{"share", rounded(blend_.share(), 2)},
-                                  {"prior steps", rounded(shrinkage.prior_weight, 2)},
-                                  {"memory steps", rounded(shrinkage.memory, 2)},
-                                  {"lags", shrinkage.lags}}));
-    }
-}
-
 void Predictor::save(Writer& out) const {
-    out.version(1);
-    embedding_.save(out);
+    out.version(2);
+    kriged_.embedding.save(out);
     situations_.save(out);
-    trend_.save(out);
-    effects_.save(out);
-    anomaly_.save(out);
-    blend_.save(out);
+    kriged_.mean.save(out);
+    kriged_.anomaly.save(out);
+    kriged_.blend.save(out);
     for (const ErrorModel& calibration : calibrations_) {
         calibration.save(out);
     }
-    out.put(median_, range_);
+    out.put(median_, range_, first_layout_);
 }
 
 void Predictor::load(Reader& in) {
-    in.version(1, "kriging");
-    embedding_.load(in);
+    const std::uint32_t layout = in.version(2, "kriging");
+    kriged_.embedding.load(in);
     situations_.load(in);
-    trend_.load(in);
-    effects_.load(in);
-    anomaly_.load(in);
-    blend_.load(in);
+    kriged_.mean.load(in, layout);
+    kriged_.anomaly.load(in);
+    kriged_.blend.load(in);
     for (ErrorModel& calibration : calibrations_) {
         calibration.load(in);
     }
     in.get(median_, range_);
+    if (layout >= 2) {
+        in.get(first_layout_);
+    } else {
+        first_layout_ = true;
+        kriged_.mean.count_rows(kriged_.anomaly.network.size());
+    }
 }
 
 }  // namespace bnf::kriging

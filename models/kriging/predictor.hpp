@@ -1,14 +1,7 @@
-// The whole kriging model:
-//
-//   measurement = trend + site's level + site's scale x anomaly
-//
-// The anomaly is a Gaussian process in space and time, refined in the gaps of long records by the
-// empirical covariance, and with errors calibrated on held-out points.
+// The kriging model: Kriged, with its errors calibrated on held-out points.
 #pragma once
 
-#include "kriging/blend.hpp"
-#include "kriging/site_effects.hpp"
-#include "kriging/trend.hpp"
+#include "kriging/kriged.hpp"
 #include "numerics/calibration.hpp"
 
 #include <bnf/situations.hpp>
@@ -42,6 +35,9 @@ public:
 
     void fit(const Rows& training, Fitting& fitting);
 
+    /// As Updatable::update().
+    void update(const Rows& rows);
+
     std::vector<Answer> answer(const Rows& rows) const;
 
     /// As Model::draw().
@@ -51,35 +47,16 @@ public:
     void load(Reader& in);
 
 private:
-    /// What is known of a point before its anomaly: the measurement is offset + scale x anomaly.
-    struct Context {
-        double offset = 0;
-        double scale = 1;
-        double level_sd = 0;
-        double clock = 0;
-    };
-    /// The anomaly before calibration.
-    struct Raw {
-        double mean = 0;
-        double variance = 0;
-        Vector features;
-    };
-
-    std::vector<Context> contexts(const Rows& rows, std::span<const Point> points) const;
-    Raw raw(const Context& context, const Conditional& parametric,
-            const std::optional<Empirical>& empirical) const;
-    void calibrate(const std::vector<Context>& known, const std::vector<Blend::Check>& checks,
-                   Random random);
-    void report(const Schema& schema, Fitting& fitting) const;
+    /// What the size of an error is regressed on. `lead` is 0 within the record's period.
+    Vector features(const Context& context, const Anomaly& given, double lead) const;
+    void calibrate(const Rows& training, const std::vector<Blend::Check>& checks, Random random);
 
     Settings settings_;
     const Host& host_;
-    Embedding embedding_;
     Situations situations_;
-    Trend trend_;
-    SiteEffects effects_;
-    Process anomaly_;
-    Blend blend_{anomaly_};
+    Kriged kriged_;
+    /// Fitted in layout 1: calibrated with no regard to the lead, and sure of the levels in gaps.
+    bool first_layout_ = false;
     /// For each Situation, and last for blended answers.
     std::array<ErrorModel, 4> calibrations_;
     /// Of the training targets.

@@ -11,6 +11,11 @@ void Process::set_parameters(const Parameters& parameters) {
                     std::exp(parameters[at::stretch_last]));
 }
 
+void Process::set_points(std::vector<Point> points) {
+    network = Network(std::move(points));
+    set_parameters(Parameters(covariance.parameters()));
+}
+
 std::vector<Point> Process::gather(const Indices& neighbours, const Point& last) const {
     std::vector<Point> points;
     points.reserve(neighbours.size() + 1);
@@ -33,7 +38,10 @@ Square Process::factor(const Covariance& model, const Indices& neighbours,
 }
 
 Conditional Process::predict(const Point& point, std::size_t neighbours, const Mask& mask) const {
-    const Indices chosen = network.neighbours(point, neighbours, mask);
+    return condition(point, network.neighbours(point, neighbours, mask));
+}
+
+Conditional Process::condition(const Point& point, const Indices& chosen) const {
     const std::size_t count = chosen.size();
     const Square lower = factor(covariance, chosen, gather(chosen, point));
     Vector innovations(count);
@@ -49,21 +57,31 @@ Conditional Process::predict(const Point& point, std::size_t neighbours, const M
             roughness(count)};
 }
 
+void Process::save_parameters(Writer& out) const {
+    out.put(Vector(covariance.parameters().begin(), covariance.parameters().end()));
+}
+
+void Process::load_parameters(Reader& in) {
+    Vector stored;
+    in.get(stored);
+    Parameters parameters{};
+    Reader::require(stored.size() == parameters.size());
+    std::copy(stored.begin(), stored.end(), parameters.begin());
+    set_parameters(parameters);
+}
+
 void Process::save(Writer& out) const {
     save_points(network.points(), out);
-    const Parameters& parameters = covariance.parameters();
-    out.put(values, errors, Vector(parameters.begin(), parameters.end()));
+    out.put(values, errors);
+    save_parameters(out);
 }
 
 void Process::load(Reader& in) {
     network = Network(load_points(in));
-    Vector stored;
-    in.get(values, errors, stored);
-    Parameters parameters{};
-    Reader::require(values.size() == network.size() && stored.size() == parameters.size() &&
+    in.get(values, errors);
+    Reader::require(values.size() == network.size() &&
                     (errors.empty() || errors.size() == values.size()));
-    std::copy(stored.begin(), stored.end(), parameters.begin());
-    set_parameters(parameters);
+    load_parameters(in);
 }
 
 }  // namespace bnf::kriging

@@ -27,6 +27,9 @@ struct Process {
     /// Also tells the network of the anisotropy.
     void set_parameters(const Parameters& parameters);
 
+    /// Replaces the network. The values and errors are the caller's to replace.
+    void set_points(std::vector<Point> points);
+
     /// The neighbours' points, then `last`.
     std::vector<Point> gather(const Indices& neighbours, const Point& last) const;
 
@@ -36,6 +39,13 @@ struct Process {
 
     Conditional predict(const Point& point, std::size_t neighbours, const Mask& mask = {}) const;
 
+    /// Given these neighbours.
+    Conditional condition(const Point& point, const Indices& chosen) const;
+
+    void save_parameters(Writer& out) const;
+    void load_parameters(Reader& in);
+
+    /// The record and the parameters.
     void save(Writer& out) const;
     void load(Reader& in);
 };

@@ -44,12 +44,13 @@ SiteField::SiteField(std::vector<Point> sites, const Vector& raw, const Vector& 
     });
 }
 
-SiteField::Estimate SiteField::at(Point point) const {
-    if (const std::span<const Index> own = process_.network.record(point.site); !own.empty()) {
+SiteField::Estimate SiteField::at(Point point, bool as_new) const {
+    if (const std::span<const Index> own = process_.network.record(point.site);
+        !own.empty() && !as_new) {
         return {means_[own[0]], variances_[own[0]]};
     }
     point.time = 0;
-    const Conditional given = process_.predict(point, neighbours_);
+    const Conditional given = process_.predict(point, neighbours_, Mask::whole_site());
     // The mean and the variance were themselves estimated from these few sites.
     const auto count = static_cast<double>(means_.size());
     const double inflation = (count + 2) / std::max(count - 3, 1.0);
@@ -219,13 +220,15 @@ SiteEffects::SiteEffects(const Network& network, std::span<const double> clock,
         typical += log_sizes[i] / static_cast<double>(network.size());
     }
     for (const std::int32_t site : network.sites()) {
-        double mean = typical;
+        // One row's worth of a short record went into its level, and a typical row takes its place.
+        const auto count = static_cast<double>(network.record(site).size());
+        const double share = (count - 1) / count;
+        double mean = typical / count;
         for (const Index i : network.record(site)) {
-            mean += log_sizes[i];
+            mean += std::sqrt(share) * log_sizes[i] / count;
         }
-        mean /= static_cast<double>(network.record(site).size() + 1);
         for (const Index i : network.record(site)) {
-            log_sizes[i] = std::log(mean) + std::min(log_sizes[i] / mean, 6.0) - 1;
+            log_sizes[i] = std::log(mean) + share * (std::min(log_sizes[i] / mean, 6.0) - 1);
         }
     }
     log_scales_ =
@@ -233,7 +236,7 @@ SiteEffects::SiteEffects(const Network& network, std::span<const double> clock,
 }
 
 std::vector<SiteEffect> SiteEffects::at(std::span<const Point> points,
-                                        std::span<const double> clock) const {
+                                        std::span<const double> clock, bool as_new) const {
     std::vector<SiteEffect> effects(points.size());
     if (empty()) {
         return effects;
@@ -246,7 +249,7 @@ std::vector<SiteEffect> SiteEffects::at(std::span<const Point> points,
         if (sites[i] * each == estimates.size()) {
             for (const auto* list : {&levels_, &log_scales_}) {
                 for (const SiteField& field : *list) {
-                    estimates.push_back(field.at(points[i]));
+                    estimates.push_back(field.at(points[i], as_new));
                 }
             }
         }

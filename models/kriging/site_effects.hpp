@@ -24,7 +24,8 @@ public:
     SiteField(std::vector<Point> sites, const Vector& raw, const Vector& errors,
               std::size_t neighbours, Random random, const Host& host);
 
-    Estimate at(Point point) const;
+    /// With `as_new`, from the other sites alone.
+    Estimate at(Point point, bool as_new = false) const;
     const Process& process() const { return process_; }
 
     void save(Writer& out) const;
@@ -61,7 +62,8 @@ public:
     /// The process of the sites' mean levels. Only if not empty().
     const Process& level_process() const { return levels_.front().process(); }
 
-    std::vector<SiteEffect> at(std::span<const Point> points, std::span<const double> clock) const;
+    std::vector<SiteEffect> at(std::span<const Point> points, std::span<const double> clock,
+                               bool as_new = false) const;
 
     void save(Writer& out) const;
     void load(Reader& in);

@@ -1,10 +1,11 @@
-#include "field/packed_weights.hpp"
 #include "numerics/kernels/bf16.hpp"
+#include "numerics/kernels/strips.hpp"
 #include "testing/catch.hpp"
 
 #include <bnf/random.hpp>
 
 #include <hwy/targets.h>
+#include <boost/align/aligned_allocator.hpp>
 
 #include <array>
 #include <numeric>
@@ -61,8 +62,25 @@ float small_whole_number(std::size_t r, std::size_t c) {
     return static_cast<float>((r * r * 7 + c * 11 + r * c) % 17) - 8;
 }
 
-field::StripMatrix whole_numbers(std::size_t rows, std::size_t columns) {
-    field::StripMatrix matrix(rows, columns);
+using Floats = std::vector<float, boost::alignment::aligned_allocator<float, 64>>;
+
+/// Zeros, in strips of the kernel's width.
+struct StripMatrix {
+    StripMatrix(std::size_t height, std::size_t length)
+        : rows(height),
+          columns(length),
+          width(kernels::strip_width(length)),
+          values(rows * ((columns + width - 1) / width) * width) {}
+
+    kernels::Strips<float> all() { return {values.data(), rows, columns, width, rows * width}; }
+    std::size_t size() const { return values.size(); }
+
+    std::size_t rows, columns, width;
+    Floats values;
+};
+
+StripMatrix whole_numbers(std::size_t rows, std::size_t columns) {
+    StripMatrix matrix(rows, columns);
     const auto strips = matrix.all();
     for (std::size_t r = 0; r < rows; ++r) {
         for (std::size_t c = 0; c < columns; ++c) {
@@ -74,9 +92,9 @@ field::StripMatrix whole_numbers(std::size_t rows, std::size_t columns) {
 
 /// As product_error(), for C += A B + bias with both in strips.
 float strip_product_error(std::size_t m, std::size_t n, std::size_t k, bool paired) {
-    field::StripMatrix left = whole_numbers(m, k);
-    field::StripMatrix right = whole_numbers(k, n);
-    field::Floats left_pairs(left.size()), right_pairs(right.size()), bias(64);
+    StripMatrix left = whole_numbers(m, k);
+    StripMatrix right = whole_numbers(k, n);
+    Floats left_pairs(left.size()), right_pairs(right.size()), bias(64);
     std::iota(bias.begin(), bias.end(), 0.0F);
     const kernels::Strips<const float> a =
         paired ? kernels::pair_columns(left.all(), left_pairs.data()) : left.all();

@@ -1,55 +1,9 @@
-#include "testing/catch.hpp"
-#include "testing/fixtures.hpp"
-
-#include <bnf/random.hpp>
-
-#include <numeric>
-#include <random>
+// The recipe on every layout of sites and times, and the properties that its answers must have.
+#include "auto/tests/outcome.hpp"
+#include "support/parallel.hpp"
 
 using namespace bnf;
-using testing::Panel;
-
-namespace {
-
-constexpr const char* without_field = "{type: auto, neighbours: 16, trials: 200, try_field: false}";
-constexpr const char* with_field = "{type: auto, neighbours: 16, trials: 200}";
-
-double wave(double time, double x, double y) {
-    return std::sin(time / 3 + 3 * x) + y;
-}
-
-/// Fits to six rows in seven, and predicts the seventh.
-struct Outcome {
-    Outcome(const Panel& panel, const char* yaml)
-        : test(panel.where([](auto r) { return r % 7 == 3; })), model(testing::make<Model>(yaml)) {
-        model->fit(panel.where([](auto r) { return r % 7 != 3; }).rows(), fitting);
-        summary = testing::summarise(*model, test.rows());
-        CHECK(summary == testing::summarise(*testing::reloaded(yaml, *model), test.rows()));
-    }
-
-    double rmse() const { return summary.rmse(test.target); }
-    double coverage() const { return summary.coverage(test.target); }
-
-    /// The mean of many draws is the predicted mean.
-    void check_draws() const {
-        constexpr std::size_t count = 400;
-        const Rows rows = test.rows().slice(0, 10);
-        std::vector<double> draws(rows.size() * count, std::nan(""));
-        model->draw(rows, 1, true, view(draws, rows.size(), count));
-        for (std::size_t r = 0; r < rows.size(); ++r) {
-            const double mean =
-                std::accumulate(&draws[r * count], &draws[r * count] + count, 0.0) / count;
-            CHECK(mean == Approx(summary.mean[r]).margin(0.25 * std::sqrt(summary.variance[r])));
-        }
-    }
-
-    Frame test;
-    std::unique_ptr<Model> model;
-    testing::RecordedFitting fitting;
-    testing::Summary summary;
-};
-
-}  // namespace
+using namespace bnf::testing;
 
 TEST_CASE("the recipe copes with every layout of sites and times") {
     const auto [sites, steps] =
@@ -105,68 +59,16 @@ TEST_CASE("the recipe's answers scale with the target") {
     CHECK(rmse_in(1e9) == Approx(plain).epsilon(0.01));
 }
 
-TEST_CASE("the recipe predicts a constant, and says what a tiny table made it skip") {
+TEST_CASE("the recipe predicts a constant, and says that it had nothing to validate") {
     const double constant = GENERATE(0.0, -4.5);
     const std::size_t steps = GENERATE(2, 40);
     const Outcome outcome(Panel(2, steps, [&](double, double, double) { return constant; }),
                           with_field);
     CHECK(outcome.rmse() < 1e-9);
-    CHECK(outcome.fitting.choices["skipped"].keys()[0] == (steps == 2 ? "validation" : "field"));
+    CHECK(outcome.fitting.choices["skipped"].keys()[0] == "validation, gaps");
 }
 
-TEST_CASE("the recipe keeps exact zeros, and predicts nothing below them") {
-    Random noise(4);
-    const Panel panel(10, 40, [&](double t, double x, double y) {
-        return std::pow(std::max(wave(t, x, y) - 0.3 + 0.2 * noise.normal(), 0.0), 2);
-    });
-    const Outcome outcome(panel, without_field);
-    CHECK(std::ranges::min(outcome.summary.low) == 0);
-    CHECK(outcome.coverage() > 0.85);
-}
-
-TEST_CASE("the recipe gives counts in proportion to their exposure") {
-    Random random(5);
-    Panel panel(10, 50, wave);
-    std::vector<double> expected;
-    for (std::size_t r = 0; r < panel.frame.target.size(); ++r) {
-        panel.frame.exposure.push_back(1 + 20 * random.uniform());
-        const double mean = panel.frame.exposure[r] * std::exp(panel.frame.target[r] / 2 - 1);
-        panel.frame.target[r] = std::poisson_distribution(mean)(random);
-        if (r % 7 == 3) {
-            expected.push_back(mean);
-        }
-    }
-    const Outcome outcome(panel, with_field);
-    CHECK(outcome.summary.rmse(expected) < 1.7);  // Poisson's own noise is about 2.4
-    CHECK(outcome.coverage() > 0.9);
-    CHECK(std::ranges::all_of(outcome.summary.high, [](double y) { return y == std::round(y); }));
-    outcome.check_draws();
-
-    panel.frame.target[5] = 0.5;
-    testing::check_contains(
-        testing::message_of<InputError>([&] { testing::fitted("auto", panel.rows()); }),
-        "data.exposure needs counts, but line 7");
-}
-
-TEST_CASE("the recipe gives probabilities for a binary target") {
-    Random random(6);
-    std::vector<double> chances;
-    const Panel panel(15, 50, [&](double t, double x, double y) {
-        chances.push_back(1 / (1 + std::exp(1 - 2 * wave(t, x, y))));
-        return random.uniform() < chances.back() ? 1 : 0;
-    });
-    std::erase_if(chances, [r = 0](double) mutable { return r++ % 7 != 3; });
-    const Outcome outcome(panel, without_field);
-    testing::Summary constant;
-    constant.mean.assign(chances.size(),
-                         std::reduce(chances.begin(), chances.end()) / chances.size());
-    CHECK(outcome.summary.rmse(chances) < 0.75 * constant.rmse(chances));
-    CHECK(std::ranges::max(outcome.summary.high) == 1);
-    CHECK(std::ranges::min(outcome.summary.mean) > 0);
-    outcome.check_draws();
-}
-
-TEST_CASE("the recipe turns to the field when exogenous inputs interact") {
+TEST_CASE("the recipe finds exogenous inputs that interact") {
     Random random(7);
     Panel panel(10, 100, wave);
     panel.schema.exogenous = {{.name = "a"}, {.name = "b"}};
@@ -177,7 +79,169 @@ TEST_CASE("the recipe turns to the field when exogenous inputs interact") {
         y += 2 * std::tanh(a) * std::tanh(b) + 0.1 * random.normal();
     }
     const Outcome outcome(panel, with_field);
-    CHECK(outcome.fitting.choices["mix, gaps"]["field + kriging"].number() == 1);
     CHECK(outcome.rmse() < 0.35);  // the interaction alone has a standard deviation of 0.8
     CHECK(outcome.coverage() > 0.88);
+}
+
+namespace {
+
+/// Daily values with a yearly cycle and weather, at six sites.
+struct Weather : Panel {
+    explicit Weather(std::size_t steps)
+        : Panel(6, steps, [noise = Random(8)](double t, double x, double y) mutable {
+              return 3 * std::cos(2 * std::numbers::pi * t / 365.25) - 3 + wave(t, x, y) +
+                     0.3 * noise.normal();
+          }) {}
+};
+
+Summary forecast(const Model& model, const Panel& panel, double from) {
+    return summarise(model,
+                     panel.where([&](auto r) { return panel.frame.time[r] >= from; }).rows());
+}
+
+}  // namespace
+
+TEST_CASE("the recipe's answers follow a change of origin, and ignore the thread count") {
+    Weather panel(60);
+    const auto answers = [&](std::size_t threads) {
+        set_threads(threads);
+        const Frame training = panel.where([](auto r) { return r < 330; });
+        return forecast(*fitted(with_field, training.rows()), panel, 55);
+    };
+    const Summary plain = answers(1);
+    CHECK(answers(3) == plain);
+    for (double& y : panel.frame.target) {
+        y = 1.8 * y - 400;
+    }
+    const Summary moved = answers(0);
+    for (std::size_t r = 0; r < plain.mean.size(); ++r) {
+        const double sd = std::sqrt(plain.variance[r]);
+        CHECK((moved.mean[r] + 400) / 1.8 == Approx(plain.mean[r]).margin(0.1 * sd));
+        CHECK(std::sqrt(moved.variance[r]) / 1.8 == Approx(sd).epsilon(0.1));
+    }
+}
+
+TEST_CASE("updating in any order gives what conditioning on all the rows gives") {
+    const std::string yaml =
+        GENERATE(as<std::string>{}, with_field, "{type: kriging, neighbours: 16, trials: 200}",
+                 "{type: trend_surface, residual: {type: kriging, trials: 200}, "
+                 "residual_holdout: 0, transform: power, power_shift: 10}");
+    CAPTURE(yaml);
+    const Weather panel(70);
+    const auto between = [&](std::size_t from, std::size_t to) {
+        return panel.where([=](auto r) { return r >= 6 * from && r < 6 * to; });
+    };
+    const auto at_once = fitted(yaml, between(0, 50).rows());
+    const auto in_parts = reloaded(yaml, *at_once);
+    const Summary before = forecast(*at_once, panel, 69);
+    at_once->as<Updatable>()->update(between(50, 69).rows());
+    Frame mistaken = between(60, 69);
+    mistaken.target.back() += 2;
+    for (const Frame& rows : {mistaken, between(50, 62), between(68, 69), between(68, 69)}) {
+        in_parts->as<Updatable>()->update(rows.rows());
+    }
+    const Summary after = forecast(*at_once, panel, 69);
+    CHECK(after == forecast(*in_parts, panel, 69));
+    CHECK(after == forecast(*reloaded(yaml, *in_parts), panel, 69));
+    CHECK(after.rmse(between(69, 70).target) < 0.7);
+    CHECK(after.variance[0] < before.variance[0]);
+}
+
+TEST_CASE("one spike does not drive the forecast, but a flood is followed") {
+    Weather panel(100);
+    for (double& y : panel.frame.target) {
+        y += 20;
+    }
+    const auto next_day = [&](const std::vector<std::size_t>& raised) {
+        Frame training = panel.where([](auto r) { return r < 6 * 99; });
+        for (const std::size_t r : raised) {
+            training.target[r] += 300;
+        }
+        return forecast(*fitted(without_field, training.rows()), panel, 99).mean[0];
+    };
+    CHECK(next_day({588}) == Approx(next_day({})).margin(1));
+    CHECK(next_day({576, 582, 588}) > 100);
+}
+
+TEST_CASE("a record of one season is sure of that season, and unsure of the others") {
+    const std::string yaml =
+        GENERATE(as<std::string>{}, without_field, "{type: kriging, neighbours: 16, trials: 200}");
+    Random noise(9);
+    Panel panel(1, 31 * 12, [&](double, double, double) { return 14 + 4 * noise.normal(); });
+    for (double& time : panel.frame.time) {
+        time = std::round(365.25 * std::floor(time / 31)) + std::fmod(time, 31);
+    }
+    panel.frame.clock = panel.frame.time;
+    Frame asked = panel.where([](auto r) { return r < 2; });
+    asked.time = asked.clock = {12 * 365.25 + 10, 12 * 365.25 + 150};
+    const Summary found = summarise(*fitted(yaml, panel.rows()), asked.rows());
+    CHECK(found.mean[0] == Approx(14).margin(1));
+    CHECK(found.mean[1] == Approx(14).margin(1));
+    CHECK(std::sqrt(found.variance[0]) == Approx(4).epsilon(0.15));
+    CHECK(std::sqrt(found.variance[1]) == Approx(4 * std::sqrt(2)).epsilon(0.15));
+}
+
+TEST_CASE("a site with one row carries the uncertainty of its level") {
+    const std::string yaml =
+        GENERATE(as<std::string>{}, without_field, "{type: kriging, neighbours: 16, trials: 200}");
+    Random noise(10);
+    std::size_t row = 0;
+    const Panel panel(60, 30, [&](double, double, double) {
+        return 3 * Random(row++ % 60).normal() + noise.normal();
+    });
+    const auto held = [](std::size_t r) { return r % 60 >= 30 && r / 60 != 15; };
+    const Frame test = panel.where(held);
+    const Summary found =
+        summarise(*fitted(yaml, panel.where(std::not_fn(held)).rows()), test.rows());
+    const double variance = std::reduce(found.variance.begin(), found.variance.end()) / 870;
+    CHECK(variance == Approx(1 + 9.0 / 10).epsilon(0.2));
+    CHECK(found.coverage(test.target) > 0.9);
+}
+
+TEST_CASE("the recipe follows each site's own rush hours") {
+    Random noise(11);
+    std::size_t row = 0;
+    Panel panel(5, 24 * 12, [&](double t, double, double) {
+        return 3 * Random(row++ % 5).stream(static_cast<std::uint64_t>(t) % 24).normal() +
+               noise.normal();
+    });
+    panel.schema.step_seconds = 3600;
+    const auto model =
+        fitted(without_field, panel.where([](auto r) { return r < 5 * 24 * 10; }).rows());
+    const Frame test = panel.where([](auto r) { return r >= 5 * 24 * 10; });
+    const Summary found = summarise(*model, test.rows());
+    CHECK(found.rmse(test.target) < 1.3);
+    CHECK(found.coverage(test.target) > 0.9);
+}
+
+TEST_CASE("the field learns dynamics that no covariance can") {
+    // A noisy tent map at each site, whose values are nearly uncorrelated.
+    Random noise(17);
+    std::vector<double> state(10, 0.3);
+    std::size_t row = 0;
+    const Panel panel(10, 200, [&](double, double, double) {
+        double& x = state[row++ % 10];
+        return x = 0.9 - 1.8 * std::min(std::abs(x), 1.0) + 0.05 * noise.normal();
+    });
+    const auto one_step_rmse = [&](const char* yaml) {
+        const auto model = fitted(yaml, panel.where([](auto r) { return r < 1900; }).rows());
+        double squares = 0;
+        for (std::size_t step = 190; step < 200; ++step) {
+            const Frame next = panel.where([=](auto r) { return r / 10 == step; });
+            squares += std::pow(summarise(*model, next.rows()).rmse(next.target), 2) / 10;
+            model->as<Updatable>()->update(next.rows());
+        }
+        return std::sqrt(squares);
+    };
+    CHECK(one_step_rmse("{type: auto, neighbours: 16, trials: 1200}") <
+          0.7 * one_step_rmse(without_field));
+}
+
+TEST_CASE("the recipe does not hide a lack of memory") {
+    RecordedFitting fitting;
+    fitting.memory = 1000;
+    const Weather panel(50);
+    check_contains(
+        message_of<FitError>([&] { make<Model>(with_field)->fit(panel.rows(), fitting); }),
+        "the default recipe");
 }

@@ -26,7 +26,16 @@ public:
     /// Needs at least one row.
     explicit Situations(const Rows& training)
         : first_(training.time.front()), last_(training.time.back()) {
-        for (const std::int32_t site : training.site) {
+        extend(training);
+    }
+
+    /// Takes in the sites and the period of more rows, sorted by time.
+    void extend(const Rows& rows) {
+        if (rows.size() > 0) {
+            first_ = std::min(first_, rows.time.front());
+            last_ = std::max(last_, rows.time.back());
+        }
+        for (const std::int32_t site : rows.site) {
             if (site >= 0) {
                 seen_.resize(std::max(seen_.size(), static_cast<std::size_t>(site) + 1));
                 seen_[site] = 1;
