@@ -7,7 +7,7 @@
 #include <limits>
 
 namespace bnf::numerics {
-namespace {
+inline namespace kd_tree {  // named, because KdTree::Index holds these types
 
 constexpr std::size_t axes = std::tuple_size_v<Coordinates>;
 
@@ -76,7 +76,7 @@ struct NearestWanted {
     double reach = std::numeric_limits<double>::infinity();
 };
 
-}  // namespace
+}  // namespace kd_tree
 
 struct KdTree::Index {
     Index(std::vector<Coordinates> stretched, const Coordinates& factors)
