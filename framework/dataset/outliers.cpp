@@ -184,6 +184,7 @@ std::vector<double> warn_of_codes(const Content& content, const Numbers& numbers
         }
     }
     std::vector<std::string> advised;
+    advised.reserve(content.settings.missing.size() + codes.size());
     for (const std::string& code : content.settings.missing) {
         advised.push_back(is_number(code) ? code : "\"" + code + "\"");
     }

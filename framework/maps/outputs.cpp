@@ -270,6 +270,7 @@ std::size_t write_geotiff(const FittedModel& fitted, const Request& request, con
     const table::Settings settings =
         table::model_settings(fitted.settings["data"], fitted.encoding.schema());
     std::vector<std::string> times;
+    times.reserve(request.points.instants.size());
     for (const double instant : request.points.instants) {
         times.push_back(settings.time.empty() ? "" : fitted.encoding.format_instant(instant));
     }

@@ -126,7 +126,8 @@ TEST_CASE("a rotated grid is read at its true positions") {
         "int pole; pole:grid_north_pole_latitude = 39.25; pole:grid_north_pole_longitude = -162.;";
     const std::string data = "data: grid_latitude = 0, 2; grid_longitude = 0; v = 1, 2;";
     CfReading reading("target: v, space: [grid_latitude, grid_longitude]");
-    CHECK(reading.read(axes + pole + data) == "0 #0 50.75 18 1\n0 #1 52.75 18 2\n");
+    const std::string mapped = axes + pole + data;
+    CHECK(reading.read(mapped) == "0 #0 50.75 18 1\n0 #1 52.75 18 2\n");
     CHECK(reading.predict("latitude,longitude\n52.75,18\n") == "0 #1 52.75 18\n");
     CHECK(reading.predict(reading.folder.read("made.nc")) == "0 #0 50.75 18\n0 #1 52.75 18\n");
     // A quarter turn along the grid's equator reaches the true equator.

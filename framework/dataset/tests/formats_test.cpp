@@ -106,7 +106,8 @@ TEST_CASE("the sheet is the one with the wanted columns, or is asked for") {
 
 TEST_CASE("a zip archive holds one table, or several with the same columns") {
     Packed reading;
-    CHECK(reading.read({{"d/rain.csv", rain_header + first_rain + second_rain},
+    const std::string whole = rain_header + first_rain + second_rain;
+    CHECK(reading.read({{"d/rain.csv", whole},
                         {"README.txt", "a,b\n1,2\n"},
                         {"__MACOSX/d/._rain.csv", "x"},
                         {"about.txt", "Rain, by gauge.\n"}}) == rain_frame);

@@ -92,7 +92,9 @@ TEST_CASE("an isolated spike is named, but no flood, storm or heavy tail") {
                  },
                  [](Random& random) { return std::floor(std::pow(random.uniform(), -0.6)) - 1; },
                  [](Random& random) { return random.uniform() < 0.05 ? 1.0 : 0.0; }}) {
-            alarms += Network(draw, seed).warnings().empty() ? 0 : 1;
+            alarms += Network([&](Random& random) { return draw(random); }, seed).warnings().empty()
+                          ? 0
+                          : 1;
         }
     }
     CHECK(alarms == 0);
