@@ -79,7 +79,7 @@ public:
         expected_ = record_.support().exposure ? record_.expected(rows.exposure[r]) : 1;
         describe_guesses();
         describe_growth();
-        if (network_.typical_record() > 1) {
+        if (record_.sites_repeat()) {
             describe_side(sides_[0]);
             describe_side(sides_[1]);
             for (const double period : record_.cycles()) {

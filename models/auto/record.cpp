@@ -125,6 +125,7 @@ void Record::summarise() {
         levels.resize(std::min(levels.size(), most_categories));
         categories_.push_back(std::move(levels));
     }
+    sites_repeat_ = network().typical_record() > 1;
     cycles_ = rows_.schema->step_seconds > 0 ? calendar_periods(*rows_.schema) : trend.periods();
     std::erase_if(cycles_, [&](double period) { return 1.4 * period > network().spacing().span; });
 }
@@ -175,7 +176,7 @@ void Record::save(Writer& out) const {
     support_.save(out);
     link_.save(out);
     out.put(mean_rate_, noise_factor_, level_.centre, level_.scale, exogenous_.centre,
-            exogenous_.scale, categories_, cycles_);
+            exogenous_.scale, categories_, sites_repeat_, cycles_);
     for (const auto& kriged : krigings_) {
         kriged->embedding.save(out);
         kriged->mean.save(out);
@@ -189,7 +190,7 @@ Record::Record(Reader& in) {
     support_.load(in);
     link_.load(in);
     in.get(mean_rate_, noise_factor_, level_.centre, level_.scale, exogenous_.centre,
-           exogenous_.scale, categories_, cycles_);
+           exogenous_.scale, categories_, sites_repeat_, cycles_);
     while (krigings_.size() < (support_.angle ? 2U : 1U)) {
         Kriged& kriged = *krigings_.emplace_back(std::make_shared<Kriged>());
         kriged.embedding.load(in);

@@ -56,6 +56,9 @@ public:
     /// The levels of a categorical input that have an indicator; none for a numeric one.
     const Vector& categories(std::size_t column) const { return categories_[column]; }
 
+    /// Whether most rows had others at their site, when first fitted.
+    bool sites_repeat() const { return sites_repeat_; }
+
     /// The cycles whose earlier and later turns are looked at, in steps.
     const Vector& cycles() const { return cycles_; }
 
@@ -77,6 +80,7 @@ private:
     Scaling level_;
     ColumnScaling exogenous_;
     std::vector<Vector> categories_;
+    bool sites_repeat_ = false;
     Vector cycles_;
     Krigings krigings_;
     std::vector<Vector> targets_;

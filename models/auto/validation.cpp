@@ -236,7 +236,7 @@ std::array<ValidationSet, set_names.size()> validation_sets(const Record& record
     const Network& network = record.network();
     const Kriged& whole = *record.krigings()[0];
     Planner plan(record, options);
-    if (network.typical_record() > 1 && network.times().size() > 1) {
+    if (record.sites_repeat() && network.times().size() > 1) {
         if (whole.blend.active()) {
             plan.add_site_gaps(options.rows, random.stream(5));
         }
