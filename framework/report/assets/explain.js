@@ -103,7 +103,8 @@ function drawCorrelogram(svg, width, {dimension, unit, apart, correlation, range
 function showExplanation() {
   const masthead = startPage(`What the model learned about ${explanation.target}`, explanation.version);
   for (const sentence of [...explanation.summary, explanation.basis]) masthead.append("p").text(sentence);
-  const shares = explanation.shares.map(([label, share]) => ({label, value: 100 * share}));
+  const shares = explanation.shares.map(([label, share]) =>
+    ({label: label.replace(" in space and time", ""), value: 100 * share, text: d3.format(".1%")(share)}));
   addFigures("variance", "Variance", "How much of the variation in the data each part accounts for.", [[
     "variance", "Other variation is what passes from day to day or from place to place, such as weather.",
     (svg, width) => drawBars(svg, width, shares, {label: "Share of the variance (%)", colour: EFFECT_COLOUR}),

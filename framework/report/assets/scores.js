@@ -13,11 +13,15 @@ function formatScore(key, value) {
   return key === "seconds" && known(value) ? d3.format(",.1f")(value) : formatNumber(value);
 }
 
+// The paper's test marks the best only where the paired test, which may contradict it, has no say.
+const hasPairedTests = (data) => data.variants.some((variant) => variant.scores.rmse?.change?.paired);
+
 function fillScoreCell(cell, data, variant, key) {
   const score = variant.scores[key];
   cell.text(formatScore(key, meanScore(variant, key)));
   if (!score) return;
-  cell.classed("lowest", score.lowest && data.variants.length > 1).classed("best", score.amongBest);
+  cell.classed("lowest", score.lowest && data.variants.length > 1)
+    .classed("best", score.amongBest && !hasPairedTests(data));
   if (VERDICT_MARKS[score.verdict]) cell.append("span").text(` ${VERDICT_MARKS[score.verdict]}`);
   if (known(score.sd) && SCORES.some((column) => column.key === key)) {
     cell.append("small").text(`± ${formatNumber(score.sd, 2)}`);
@@ -43,9 +47,9 @@ function scoreKey(data) {
   const any = (test) => data.variants.some((variant) => Object.values(variant.scores).some(test));
   const parts = [
     data.variants.length > 1 && "Shaded: the lowest mean.",
-    any((score) => score.amongBest) && "Bold: not significantly worse than the lowest.",
+    any((score) => score.amongBest) && !hasPairedTests(data) && "Bold: not significantly worse than the lowest.",
     any((score) => VERDICT_MARKS[score.verdict]) && "▼ and ▲: significantly lower or higher than the reference.",
-    any((score) => score.change?.paired) && "Variants are compared row by row, allowing for dependence in time and space.",
+    hasPairedTests(data) && "Variants are compared row by row, allowing for dependence in time and space.",
   ];
   return parts.some(Boolean) ? [parts.filter(Boolean).join(" ")] : [];
 }
