@@ -166,7 +166,8 @@ std::vector<Fold> rolling_folds(const Dataset& dataset, const Value& split) {
             fold.leads.push_back(static_cast<std::uint32_t>(
                 std::max(std::ceil(record.times[i] - origin - step_tolerance), 1.0)));
         }
-        if ((held += static_cast<double>(to - from)) > rolling_row_limit) {
+        held += static_cast<double>(to - from);
+        if (held > rolling_row_limit) {
             split.refuse(
                 "the split 'rolling' has too many fits or forecasts; lower split.origins or "
                 "split.horizon, or raise split.refit");

@@ -28,6 +28,7 @@ CompleteTable::CompleteTable(const Dataset& dataset, const Encoding& encoding, b
 
 std::vector<std::uint32_t> CompleteTable::find_moments(const Encoding& encoding, bool adds_rows) {
     std::vector<double> times;  // by entry of the time column
+    times.reserve(content_.instant.values.size());
     for (const double instant : content_.instant.values) {
         times.push_back(encoding.time_of(instant));
     }

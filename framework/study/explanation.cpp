@@ -239,6 +239,7 @@ public:
           sites_{[](const Rows& rows, std::size_t row) { return rows.site[row]; },
                  Values(all.schema->sites)} {
         std::vector<AdditiveTerm*> terms;
+        terms.reserve(components_.size() + 1);
         for (Component& component : components_) {
             terms.push_back(&component.term);
         }

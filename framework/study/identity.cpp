@@ -79,7 +79,7 @@ std::string first_difference(const std::string& key, const Value& then, const Va
     }
     for (const std::string& part : now.keys()) {
         if (const Value* before = then.find(part); before != nullptr && !(*before == now[part])) {
-            return first_difference(key + "." + part, *before, now[part]);
+            return first_difference(fmt::format("{}.{}", key, part), *before, now[part]);
         }
     }
     return fmt::format("{} was {} and is now {}", key, to_yaml_line(then), to_yaml_line(now));

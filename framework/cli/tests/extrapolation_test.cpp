@@ -56,8 +56,9 @@ TEST_CASE("a late point changes the header of a long file, and of a pipe") {
     // So many columns make a block about 1,400 rows.
     const std::string predict =
         "bnf predict m.bnf --at at.csv --quantiles 0.5 --exceed $(seq -s, 3000) --out ";
-    CHECK(bench.ok(predict + "p.csv; " + predict + "- | cmp - p.csv && cut -d, -f3006 p.csv | uniq")
-              .out == "extrapolated\n0\n1\n");
+    bench.ok(predict + "p.csv");
+    const Outcome piped = bench.ok(predict + "- | cmp - p.csv && cut -d, -f3006 p.csv | uniq");
+    CHECK(piped.out == "extrapolated\n0\n1\n");
 }
 
 TEST_CASE("seasons, hours and inputs that were never observed are warned of") {

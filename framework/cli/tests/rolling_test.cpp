@@ -22,7 +22,7 @@ TEST_CASE("each origin of a rolling split sees exactly the rows up to it") {
     CHECK(rows.starts_with(
         "site,t,x,y,fold,origin,lead,mean,sd,q0.025,q0.5,q0.975\na,11,0,11.5,0,10,1,"));
     const Texts origins = csv_column(rows, "origin");
-    REQUIRE(origins.size() == 4 * 3 * 4);
+    REQUIRE(origins.size() == 48);
     CHECK(origins.back() == "16");
     for (std::size_t r = 0; r < origins.size(); ++r) {
         const double t = csv_number(rows, "t", r);
@@ -78,7 +78,7 @@ TEST_CASE("corrupting the future changes no forecast from an earlier origin") {
                 "/default/fold-1/predictions.csv | cut -d, -f1-3,5-")
             .out;
     };
-    CHECK(pieces(forecasts("data", "<= 53"), '\n').size() == 2 * 3 * 4);
+    CHECK(pieces(forecasts("data", "<= 53"), '\n').size() == 24);
     CHECK(forecasts("data", "<= 53") == forecasts("corrupt", "<= 53"));
     CHECK(forecasts("data", "== 56") != forecasts("corrupt", "== 56"));
 }

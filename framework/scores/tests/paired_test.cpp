@@ -118,7 +118,7 @@ TEST_CASE("gathered losses keep their totals, and can be stored") {
         rows.push_back({double(time), double(i % 50), 0, {1, 2, 3, 4}});
     }
     const std::vector<Losses> gathered = unpack_losses(pack_losses(gather_losses(rows)));
-    CHECK(gathered.size() == 128 * 32);
+    CHECK(gathered.size() == 4096);
     double total = 0;
     for (const Losses& cell : gathered) {
         total += cell.sums[3];
