@@ -67,8 +67,8 @@ Record choose_scale(const Rows& training, const RecipeOptions& options, const Ho
         const double score = Scaling::of(logs).centre;
         first = best ? first : score;
         scores.set(link.name(), rounded(std::exp(score - first), 3));
-        // A near tie goes to the safer scale, which came first.
-        if (!best || score < least - 0.005) {
+        // A near tie goes to a power, under which a long tail is easier to learn.
+        if (!best || score < least - (link.power == Link::linear ? 0.005 : 0)) {
             best.emplace(std::move(record));
             least = score;
         }
