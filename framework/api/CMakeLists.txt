@@ -1,6 +1,7 @@
 # The command and libbnf each hold these objects, with the stages that they need.
 add_library(bnf_api_objects OBJECT
-    api.cpp explain.cpp fill.cpp init.cpp plugins.cpp predict.cpp run.cpp support.cpp update.cpp variogram.cpp)
+    api.cpp column_calls.cpp column_fill.cpp columns.cpp explain.cpp fill.cpp init.cpp
+    member_distributions.cpp plugins.cpp predict.cpp run.cpp support.cpp update.cpp variogram.cpp)
 target_include_directories(bnf_api_objects PUBLIC include)
 target_link_libraries(bnf_api_objects PUBLIC bnf_authoring bnf_report bnf_study)
 
@@ -19,6 +20,9 @@ set_target_properties(bnf_api PROPERTIES
     VERSION ${bnf_VERSION}
     SOVERSION 0.1 # the name that released programs ask for, whatever the version
     LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/lib")
+if(SKBUILD)
+    set_target_properties(bnf_api PROPERTIES VERSION 0.1) # a wheel cannot hold links
+endif()
 add_dependencies(bnf_api bnf_plugins)
 
 bnf_test(api SOURCES tests/api_test.cpp LIBRARIES bnf::api)

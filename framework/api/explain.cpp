@@ -1,3 +1,4 @@
+#include "api/model_state.hpp"
 #include "api/support.hpp"
 #include "maps/points.hpp"
 #include "report/explanation_files.hpp"
@@ -50,16 +51,8 @@ Frame rows_to_explain(const FittedModel& fitted, const fs::path& training_data) 
 
 }  // namespace
 
-std::string explain(const fs::path& model, const ExplainOptions& options) {
-    require(options.common.sets.empty(), "--set has no effect on `bnf explain`; leave it out");
-    require(options.out != "-", "an explanation is several files; give --out the name of a folder");
-    const auto registry = registry_with(options.common.plugins);
-    const FittedModel fitted = load_model(*registry, model);
-    for (const char* name :
-         {"trend", "seasons", "inputs", "sites", "ranges", "correlation", "variance"}) {
-        protect_inputs(options.out / fmt::format("{}.csv", name), {model, options.training_data},
-                       fitted.settings);
-    }
+std::string explain(const Model& model, const ExplainOptions& options) {
+    const FittedModel& fitted = model.state().fitted;
     const Frame rows = rows_to_explain(fitted, options.training_data);
     begin_long_work();
     const Explanation found = explain_model(fitted, rows.rows(), options.periods);
@@ -74,6 +67,18 @@ std::string explain(const fs::path& model, const ExplainOptions& options) {
     log::note(
         fmt::format("wrote {}, and its tables beside it", (options.out / "explain.html").string()));
     return text;
+}
+
+std::string explain(const fs::path& model, const ExplainOptions& options) {
+    require(options.common.sets.empty(), "--set has no effect on `bnf explain`; leave it out");
+    require(options.out != "-", "an explanation is several files; give --out the name of a folder");
+    const Model loaded = Model::load(model, options.common.plugins);
+    for (const char* name :
+         {"trend", "seasons", "inputs", "sites", "ranges", "correlation", "variance"}) {
+        protect_inputs(options.out / fmt::format("{}.csv", name), {model, options.training_data},
+                       loaded.state().fitted.settings);
+    }
+    return explain(loaded, options);
 }
 
 }  // namespace bnf::api

@@ -1,3 +1,4 @@
+#include "api/model_state.hpp"
 #include "api/support.hpp"
 #include "maps/outputs.hpp"
 #include "maps/regions.hpp"
@@ -18,25 +19,6 @@ namespace bnf::api {
 namespace fs = std::filesystem;
 
 namespace {
-
-Query query_from(const PredictOptions& options, const FittedModel& fitted) {
-    require(!options.draws || !options.latent_draws, "give either --draws or --latent-draws");
-    require(!options.seed || options.draws || options.latent_draws || options.regions ||
-                options.over_time,
-            "--seed is for --draws and --latent-draws, and for means and totals; nothing else here "
-            "is random");
-    const Query query{.quantiles = options.quantiles.value_or(Query().quantiles),
-                      .thresholds = options.exceed,
-                      .log_density = options.log_density,
-                      .latent = options.latent,
-                      .variance_split = options.variance_split,
-                      .draws = options.draws.value_or(options.latent_draws.value_or(0)),
-                      .draws_have_noise = !options.latent_draws,
-                      .seed = options.seed.value_or(fitted.settings["seed"].count()),
-                      .quantiles_required = options.quantiles.has_value()};
-    query.check();
-    return query;
-}
 
 std::size_t predict_at_points(const FittedModel& fitted, const fs::path& points,
                               const PredictOptions& options, const Query& query) {
@@ -184,12 +166,42 @@ maps::Request request_from(const PredictOptions& options, const FittedModel& fit
 
 std::size_t predict_without_points(const FittedModel& fitted, const PredictOptions& options,
                                    const Query& query) {
+    protect_inputs(options.out, {options.with.begin(), options.with.end()});
+    protect_inputs(options.out, {options.grid.value_or(""), options.regions.value_or("")});
+    auto [request, inputs] = request_without_points(fitted, options);
+    const std::size_t rows = write_request(fitted, request, query, inputs, options.out);
+    log::status("");
+    inputs.note_distances();
+    return rows;
+}
+
+}  // namespace
+
+Query query_from(const PredictOptions& options, const FittedModel& fitted) {
+    require(!options.draws || !options.latent_draws, "give either --draws or --latent-draws");
+    require(!options.seed || options.draws || options.latent_draws || options.regions ||
+                options.over_time,
+            "--seed is for --draws and --latent-draws, and for means and totals; nothing else here "
+            "is random");
+    const Query query{.quantiles = options.quantiles.value_or(Query().quantiles),
+                      .thresholds = options.exceed,
+                      .log_density = options.log_density,
+                      .latent = options.latent,
+                      .variance_split = options.variance_split,
+                      .draws = options.draws.value_or(options.latent_draws.value_or(0)),
+                      .draws_have_noise = !options.latent_draws,
+                      .seed = options.seed.value_or(fitted.settings["seed"].count()),
+                      .quantiles_required = options.quantiles.has_value()};
+    query.check();
+    return query;
+}
+
+std::pair<maps::Request, maps::Inputs> request_without_points(const FittedModel& fitted,
+                                                              const PredictOptions& options) {
     // Here --set says how the tables of --with are to be read.
     const Value overrides = data_sets(options.common);
     check_without_points(options, has_time(fitted.settings["data"]));
     check_overrides(fitted, overrides);
-    protect_inputs(options.out, {options.with.begin(), options.with.end()});
-    protect_inputs(options.out, {options.grid.value_or(""), options.regions.value_or("")});
     Value data = fitted.settings["data"];
     for (const std::string& key : overrides.keys()) {
         data.set(key, overrides[key]);
@@ -200,13 +212,8 @@ std::size_t predict_without_points(const FittedModel& fitted, const PredictOptio
     if (request.points.grid) {
         inputs.keep_covered(*request.points.grid);
     }
-    const std::size_t rows = write_request(fitted, request, query, inputs, options.out);
-    log::status("");
-    inputs.note_distances();
-    return rows;
+    return {std::move(request), std::move(inputs)};
 }
-
-}  // namespace
 
 std::size_t predict(const fs::path& model, const PredictOptions& options) {
     const auto registry = registry_with(options.common.plugins);

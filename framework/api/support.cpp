@@ -32,7 +32,8 @@ std::unique_ptr<Registry> registry_with(const PluginPath& folders) {
 }
 
 ExperimentRequest request_of(const ExperimentFile& experiment) {
-    return {experiment.path, experiment.common.sets, experiment.only, experiment.common.data_dir};
+    return {experiment.path, experiment.common.sets, experiment.only, experiment.common.data_dir,
+            experiment.text};
 }
 
 fs::path located(const fs::path& name, const Common& common) {

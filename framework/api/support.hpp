@@ -6,8 +6,9 @@
 #include <bnf/commands.hpp>
 
 namespace bnf {
+struct Scores;
 struct UpdateOutcome;
-}
+}  // namespace bnf
 
 namespace bnf::api {
 
@@ -30,6 +31,7 @@ void refuse_unused_sets(const Common& common, std::string_view command,
 Experiment load_for_fit(const ExperimentFile& experiment, Registry& registry,
                         std::string_view command);
 
+std::map<std::string, double> scores_by_name(const Scores& scores);
 UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted);
 
 /// Throws an InputError with this message unless the condition holds.

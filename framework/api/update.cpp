@@ -63,6 +63,11 @@ std::string update_in_words(const UpdateOutcome& outcome, bool refitted) {
 
 }  // namespace
 
+std::map<std::string, double> scores_by_name(const Scores& scores) {
+    return {{"n", double(scores.n)}, {"rmse", scores.rmse}, {"mae", scores.mae},
+            {"mis", scores.mis},     {"crps", scores.crps}, {"coverage", scores.coverage}};
+}
+
 UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted) {
     UpdateSummary summary{outcome.added,
                           outcome.corrected,
@@ -72,9 +77,7 @@ UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted) {
                           outcome.refit_due,
                           update_in_words(outcome, refitted)};
     if (const Scores& scores = outcome.scores; scores.n > 0) {
-        summary.scores = {{"n", double(scores.n)}, {"rmse", scores.rmse},
-                          {"mae", scores.mae},     {"mis", scores.mis},
-                          {"crps", scores.crps},   {"coverage", scores.coverage}};
+        summary.scores = scores_by_name(scores);
     }
     return summary;
 }

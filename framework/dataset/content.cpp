@@ -186,6 +186,11 @@ Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
     const bool is_target = column == roles.target;
     TargetWords words(table, column, settings, format.rewrite[column].value_or(Decimal::point));
     for (std::size_t code = 0; code < cells.entries(); ++code) {
+        if (const auto typed = cells.number(code);
+            typed && settings.replace.empty() && std::abs(*typed) <= magnitude_limit) {
+            numbers.values[code] = missing.has(*typed) ? NAN : *typed;
+            continue;
+        }
         const std::string_view cell = cells.entry(code);
         if (const auto stated = settings.replace.find(cell);
             is_target && stated != settings.replace.end()) {

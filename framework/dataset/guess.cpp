@@ -228,7 +228,7 @@ private:
 }  // namespace
 }  // namespace table
 
-DataGuess guess_data(const Value& given) {
+DataGuess guess_keys(const Value& given) {
     // Names that no column can have stand in for the required keys.
     Value keys = given;
     for (const std::string key : {"time", "target"}) {
@@ -245,6 +245,11 @@ DataGuess guess_data(const Value& given) {
         }
     }
     guess.data = std::move(ordered);
+    return guess;
+}
+
+DataGuess guess_data(const Value& given) {
+    DataGuess guess = guess_keys(given);
     table::Settings settings(guess.data);
     settings.guessing = true;
     if (settings.space.size() == 2 && settings.latitude < 0 &&

@@ -26,4 +26,7 @@ struct DataGuess {
 /// result, so that it is known to work. What cannot be told is an InputError that names a flag.
 DataGuess guess_data(const Value& given);
 
+/// The same without that reading, and so without `where`.
+DataGuess guess_keys(const Value& given);
+
 }  // namespace bnf

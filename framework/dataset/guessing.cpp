@@ -18,6 +18,10 @@ CellKinds::CellKinds(const Column& column, const MissingCodes& missing) {
         ++rows[column.code(row)];
     }
     for (std::size_t code = 0; code < column.entries(); ++code) {
+        if (column.number(code)) {
+            numbers += rows[code];
+            continue;
+        }
         const std::string_view cell = column.entry(code);
         if (missing.has(cell)) {
             continue;

@@ -43,12 +43,13 @@ void report(const Dataset& dataset) {
 
 }  // namespace
 
-Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second) {
+Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second,
+             SiteList known) {
     if (paths.empty()) {
         settings.given.refuse("data needs the key 'path': the file to read");
     }
     try {
-        Reshaper reshaped(settings);
+        Reshaper reshaped(settings, std::move(known));
         const auto read = [&](const std::string& path) {
             Table part =
                 reshaped(open_table(Input(path, settings), settings, true)->next(SIZE_MAX));

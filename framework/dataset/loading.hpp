@@ -8,8 +8,10 @@
 
 namespace bnf::table {
 
-/// Reads the rows of all `paths`, followed by those of `second` unless that is empty.
-Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second);
+/// Reads the rows of all `paths`, followed by those of `second` unless that is empty. `known`
+/// stands in for a `data.sites` that is not set.
+Dataset load(Settings settings, const std::vector<std::string>& paths, const std::string& second,
+             SiteList known = {});
 
 /// A fitted model's resolved `data:`, with the axes that training found.
 Settings model_settings(const Value& data, const Schema& schema);

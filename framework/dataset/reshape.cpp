@@ -58,7 +58,7 @@ void split_points(Table& table, std::size_t column, const Settings& settings) {
 void write_as_decimal_degrees(Table& table, std::size_t column, bool latitude) {
     Column& cells = table.columns[column];
     bool needed = false;
-    for (std::size_t code = 0; code < cells.entries(); ++code) {
+    for (std::size_t code = 0; code < cells.entries() && !cells.typed(); ++code) {
         const std::string_view cell = cells.entry(code);
         const auto angle = is_number(cell) ? std::nullopt : parse_angle(cell);
         if (angle && angle->compass != 0 &&

@@ -32,7 +32,7 @@ std::string run_name(const NamedChanges& dataset, const NamedChanges& variant,
 
 /// Gives an experiment without data sets or variants one of each, with no name.
 Outline completed_outline(const ExperimentRequest& request) {
-    Outline outline = read_outline(request.file, request.sets);
+    Outline outline = read_outline(request.file, request.sets, request.text);
     outline.datasets.resize(std::max<std::size_t>(outline.datasets.size(), 1));
     outline.variants.resize(std::max<std::size_t>(outline.variants.size(), 1));
     auto size = static_cast<double>(outline.datasets.size() * outline.variants.size()) *

@@ -11,6 +11,7 @@ struct ExperimentRequest {
     std::vector<std::string> sets{};  ///< `dotted.key=value`
     std::vector<std::string> only{};  ///< names of variants, data sets or single points of a sweep
     std::filesystem::path data_folder{};  ///< empty if there is none
+    std::string text{};  ///< if not empty, it is read in place of the file's content
 };
 
 /// One data set, variant, point of the sweep and seed. It is run once for each fold.

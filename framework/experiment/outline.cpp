@@ -37,9 +37,10 @@ void require_map(const Value& value, std::string_view what, std::string_view exa
 
 class OutlineReader {
 public:
-    void read_file(Outline& outline, const fs::path& file, const Value& named_at) {
+    void read_file(Outline& outline, const fs::path& file, const Value& named_at,
+                   std::string_view text = {}) {
         enter(file, named_at);
-        const Value document = read_yaml(file);
+        const Value document = text.empty() ? read_yaml(file) : parse_yaml(text, file.string());
         if (!document.is_map()) {
             throw InputError(fmt::format(
                 "{} is not an experiment, which is a YAML map with keys such as data and model; "
@@ -246,10 +247,11 @@ Axis parse_set(const std::string& assignment) {
     return {split_key(assignment.substr(0, equals), value), value};
 }
 
-Outline read_outline(const fs::path& file, const std::vector<std::string>& sets) {
+Outline read_outline(const fs::path& file, const std::vector<std::string>& sets,
+                     std::string_view text) {
     Outline outline;
     OutlineReader reader;
-    reader.read_file(outline, file, Value());
+    reader.read_file(outline, file, Value(), text);
     for (const std::string& assignment : sets) {
         reader.read_set(outline, assignment);
     }

@@ -38,6 +38,7 @@ inline constexpr std::size_t variant_limit = 10'000;
 Axis parse_set(const std::string& assignment);
 
 /// Reads a file and those that it extends, then each --set.
-Outline read_outline(const std::filesystem::path& file, const std::vector<std::string>& sets);
+Outline read_outline(const std::filesystem::path& file, const std::vector<std::string>& sets,
+                     std::string_view text = {});
 
 }  // namespace bnf

@@ -2,6 +2,7 @@
 
 #include "dataset/split.hpp"
 #include "experiment/figure_options.hpp"
+#include "io/memory.hpp"
 #include "support/files.hpp"
 #include "support/lists.hpp"
 #include "support/options.hpp"
@@ -25,7 +26,7 @@ void locate(Value& name, const fs::path& data_folder) {
     for (Value& item : name.items()) {
         locate(item, data_folder);
     }
-    if (!name.is_scalar() || name.is("-")) {
+    if (!name.is_scalar() || name.is("-") || table::table_in_memory(name.text())) {
         return;
     }
     std::vector<fs::path> places{folder_of(name) / name.text()};

@@ -3,6 +3,7 @@
 #include "io/csv_reader.hpp"
 #include "io/gis.hpp"
 #include "io/members.hpp"
+#include "io/memory.hpp"
 #include "io/netcdf_reader.hpp"
 #include "io/parquet.hpp"
 #include "io/workbook.hpp"
@@ -95,6 +96,9 @@ std::unique_ptr<TableReader> open_any(const Input& input, const Settings& settin
 }  // namespace
 
 std::unique_ptr<TableReader> open_table(const Input& input, const Settings& settings, bool report) {
+    if (auto table = table_in_memory(input.path())) {
+        return std::make_unique<SlicedTable>(std::move(table));
+    }
     return open_any(input, settings, report, false);
 }
 

@@ -1,5 +1,6 @@
 #include "io/input.hpp"
 
+#include "io/memory.hpp"
 #include "table/limits.hpp"
 #include "table/text.hpp"
 
@@ -153,7 +154,9 @@ Input::Input(const std::string& path, const Settings& settings) : name_(path), p
     namespace fs = std::filesystem;
     std::error_code error;
     const fs::file_status status = fs::status(path, error);
-    if (path == "-" || (!fs::exists(status) && fs::path(path).filename() == "-")) {
+    if (const auto table = table_in_memory(path)) {
+        name_ = table->source;
+    } else if (path == "-" || (!fs::exists(status) && fs::path(path).filename() == "-")) {
         name_ = "standard input";
         path_ = path_of_copy("-", name_, settings);
     } else if (error || fs::is_directory(status)) {

@@ -111,9 +111,6 @@ bool reaches_beyond(const FittedModel& fitted, const Aggregate& aggregate, Input
     return check.found_any();
 }
 
-/// Takes a block of answers, and the number of its first row.
-using TakeAnswers = FunctionRef<void(std::size_t, View<const double>)>;
-
 void answer_points(const FittedModel& fitted, const Points& points, const Query& query,
                    Inputs& inputs, TakeAnswers take) {
     const std::size_t columns = query.columns().size();
@@ -285,14 +282,9 @@ std::size_t write_geotiff(const FittedModel& fitted, const Request& request, con
     return rows;
 }
 
-}  // namespace
-
-bool names_geotiff(const std::filesystem::path& file) {
-    return table::is_one_of(table::lowered(file.extension().string()), {".tif", ".tiff"});
-}
-
-std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
-                          Inputs& inputs, const std::filesystem::path& out) {
+/// Gives the query the column that marks points beyond the model's extent, if there are any.
+void check_request(const FittedModel& fitted, const Request& request, Query& query,
+                   Inputs& inputs) {
     check_point_count(request.points);
     if (request.aggregates()) {
         check_aggregation(*fitted.model, query);
@@ -307,6 +299,23 @@ std::size_t write_request(const FittedModel& fitted, const Request& request, Que
     }
     check.warn();
     query.extent = check.found_any() ? &fitted.extent : nullptr;
+}
+
+}  // namespace
+
+bool names_geotiff(const std::filesystem::path& file) {
+    return table::is_one_of(table::lowered(file.extension().string()), {".tif", ".tiff"});
+}
+
+void answer_request(const FittedModel& fitted, const Request& request, Query& query, Inputs& inputs,
+                    TakeAnswers take) {
+    check_request(fitted, request, query, inputs);
+    answer_locations(fitted, request, query, inputs, take);
+}
+
+std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
+                          Inputs& inputs, const std::filesystem::path& out) {
+    check_request(fitted, request, query, inputs);
     if (out.extension() == ".nc") {
         return write_netcdf(fitted, request, query, inputs, out);
     }

@@ -30,4 +30,11 @@ struct Request {
 std::size_t write_request(const FittedModel& fitted, const Request& request, Query query,
                           Inputs& inputs, const std::filesystem::path& out);
 
+/// Takes a block of answers, and the number of its first row.
+using TakeAnswers = FunctionRef<void(std::size_t, View<const double>)>;
+
+/// The same in memory, for a request without regions. `query` is left with the columns answered.
+void answer_request(const FittedModel& fitted, const Request& request, Query& query, Inputs& inputs,
+                    TakeAnswers take);
+
 }  // namespace bnf::maps

@@ -170,17 +170,6 @@ private:
     std::size_t column_ = 0;
 };
 
-std::vector<std::uint32_t> order_by_time(const Rows& rows) {
-    std::vector<std::uint32_t> order(rows.size());
-    std::iota(order.begin(), order.end(), 0);
-    if (!std::is_sorted(rows.time.begin(), rows.time.end())) {
-        std::stable_sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
-            return rows.time[a] < rows.time[b];
-        });
-    }
-    return order;
-}
-
 void draw_jointly(const Model& model, const Rows& rows, std::span<const std::uint32_t> order,
                   const Query& query, View<double> out) {
     std::vector<double> values(rows.size() * query.draws);
@@ -192,6 +181,17 @@ void draw_jointly(const Model& model, const Rows& rows, std::span<const std::uin
 }
 
 }  // namespace
+
+std::vector<std::uint32_t> order_by_time(const Rows& rows) {
+    std::vector<std::uint32_t> order(rows.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (!std::is_sorted(rows.time.begin(), rows.time.end())) {
+        std::stable_sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
+            return rows.time[a] < rows.time[b];
+        });
+    }
+    return order;
+}
 
 std::size_t block_rows(std::size_t columns) {
     constexpr std::size_t most_cells = std::size_t{1} << 22;

@@ -21,6 +21,9 @@ struct Answers {
     }
 };
 
+/// The order in which a model is asked about rows.
+std::vector<std::uint32_t> order_by_time(const Rows& rows);
+
 /// How many rows to give answer() at a time, so that memory stays bounded.
 std::size_t block_rows(std::size_t columns);
 

@@ -23,6 +23,19 @@ std::size_t joint_row_limit(const Query& query) {
     return std::min(most_rows, most_cells / query.columns().size());
 }
 
+/// Whether the query's draws cannot be streamed. Then it refuses too many points.
+bool needs_one_block(const FittedModel& fitted, const PointReader& reader, const Query& query) {
+    const ModelTraits traits = fitted.model->traits();
+    const bool all_at_once = query.draws > 0 && traits.draws && !traits.streams_draws;
+    if (all_at_once && reader.size() > joint_row_limit(query)) {
+        throw InputError(fmt::format(
+            "this model draws at all points at once, and for {} draws the limit is {} points, but "
+            "{} has {}; ask for fewer draws or points",
+            query.draws, joint_row_limit(query), reader.columns().source, reader.size()));
+    }
+    return all_at_once;
+}
+
 /// Points that are predicted together. The reader hands them out in parts.
 struct PointBlock {
     std::vector<Dataset> parts;
@@ -201,19 +214,32 @@ PointReader open_points(const FittedModel& fitted, const std::filesystem::path& 
     return reader;
 }
 
+void answer_points(const FittedModel& fitted, PointReader& reader, Query query,
+                   FunctionRef<void(std::size_t, const Answers&)> take) {
+    const bool all_at_once = needs_one_block(fitted, reader, query);
+    const std::size_t wanted =
+        all_at_once ? reader.size()
+                    : std::min<std::size_t>(block_rows(query.columns().size()), 1 << 16);
+    ExtrapolationCheck check(fitted, reader.columns().source, reader.columns().line_word);
+    Gaps gaps;
+    std::size_t done = 0;
+    for (PointBlock block; block.read(reader, fitted.encoding, wanted, true);) {
+        check.see(block.frame.rows());
+        query.extent = check.found_any() ? &fitted.extent : nullptr;
+        const Answers answers = answer(*fitted.model, block.frame.rows(), query, block.observed);
+        gaps.count(answers);
+        take(done, answers);
+        done += block.observed.size();
+    }
+    gaps.report(query, done, fitted.encoding.schema().target);
+    check.warn();
+}
+
 std::size_t predict_points(const FittedModel& fitted, const std::filesystem::path& points,
                            const Value& overrides, Query query, const std::filesystem::path& file) {
     std::optional<PredictionFile> out(file);
     PointReader reader = open_points(fitted, points, overrides);
-    const ModelTraits traits = fitted.model->traits();
-    const bool all_at_once = query.draws > 0 && traits.draws && !traits.streams_draws;
-    if (all_at_once && reader.size() > joint_row_limit(query)) {
-        throw InputError(fmt::format(
-            "this model draws at all points at once, and for {} draws the limit is {} points, but "
-            "{} has {}; ask for fewer draws or points",
-            query.draws, joint_row_limit(query), points.string(), reader.size()));
-    }
-
+    const bool all_at_once = needs_one_block(fitted, reader, query);
     const std::size_t wanted = all_at_once ? reader.size() : block_rows(query.columns().size());
     ExtrapolationCheck check(fitted, reader.columns().source, reader.columns().line_word);
     Gaps gaps;

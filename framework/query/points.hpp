@@ -29,6 +29,11 @@ void check_overrides(const FittedModel& fitted, const Value& overrides);
 PointReader open_points(const FittedModel& fitted, const std::filesystem::path& points,
                         const Value& overrides);
 
+/// Hands over each block of answers, with the number of its first row. From the first block with a
+/// point beyond the model's extent, they have the column that marks such points.
+void answer_points(const FittedModel& fitted, PointReader& reader, Query query,
+                   FunctionRef<void(std::size_t, const Answers&)> take);
+
 /// Streams a file of points through a model, and returns the number of rows. If any lies beyond
 /// the model's extent, it warns, and adds the column that marks them.
 std::size_t predict_points(const FittedModel& fitted, const std::filesystem::path& points,

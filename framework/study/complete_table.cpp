@@ -160,16 +160,20 @@ CompleteTable::Follows CompleteTable::what_decides(
     return fixed_within(moment_of_row, moments_.size()) ? Follows::time : Follows::nothing;
 }
 
-std::string_view CompleteTable::cell(const Slot& slot, std::size_t column) const {
-    const table::Column& cells = content_.table.columns[column];
-    const Moment& moment = moments_[slot.moment];
+std::uint32_t CompleteTable::source_row(const Slot& slot, std::size_t column) const {
     if (slot.row != no_row || follows_[column] == Follows::site) {
-        return cells[slot.site_row];
+        return slot.site_row;
     }
-    if (const auto spelled = moment.spelled.find(column); spelled != moment.spelled.end()) {
-        return spelled->second;
+    return follows_[column] == Follows::time ? moments_[slot.moment].row : no_row;
+}
+
+std::string_view CompleteTable::cell(const Slot& slot, std::size_t column) const {
+    if (const std::uint32_t row = source_row(slot, column); row != no_row) {
+        return content_.table.columns[column][row];
     }
-    return follows_[column] == Follows::time && moment.row != no_row ? cells[moment.row] : "";
+    const Moment& moment = moments_[slot.moment];
+    const auto spelled = moment.spelled.find(column);
+    return spelled != moment.spelled.end() ? spelled->second : std::string_view();
 }
 
 }  // namespace bnf

@@ -34,6 +34,8 @@ public:
     /// An added row has its time and place, and whatever depends only on the site or only on the
     /// time. Its other cells are empty.
     std::string_view cell(const Slot& slot, std::size_t column) const;
+    /// The row that such a cell is copied from, or no_row.
+    std::uint32_t source_row(const Slot& slot, std::size_t column) const;
 
 private:
     struct Moment {

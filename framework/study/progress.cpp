@@ -1,5 +1,6 @@
 #include "study/progress.hpp"
 
+#include "support/listener.hpp"
 #include "support/log.hpp"
 
 #include <fmt/core.h>
@@ -51,6 +52,9 @@ void Progress::show(double done) {
         return;
     }
     done = std::clamp(done, 0.0, 1.0);
+    if (current_listener() != nullptr) {
+        return report_progress(title_, done);
+    }
     const double elapsed = watch_.seconds();
     const double pause = elapsed - shown_at_;
     const bool due = on_terminal_

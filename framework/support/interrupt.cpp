@@ -1,5 +1,7 @@
 #include "support/interrupt.hpp"
 
+#include "support/listener.hpp"
+
 #include <atomic>
 #include <csignal>
 #include <initializer_list>
@@ -27,6 +29,10 @@ void catch_interrupts() {
 void stop_if_interrupted() {
     if (const int signal = noted_signal; signal != 0) {
         throw Interrupted{signal};
+    }
+    if (const Listener* listener = current_listener();
+        listener != nullptr && listener->should_stop()) {
+        throw Interrupted{};
     }
 }
 

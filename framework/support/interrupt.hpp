@@ -5,13 +5,14 @@ namespace bnf {
 
 /// Not a std::exception, so that no handler of failed fits mistakes it for one.
 struct Interrupted {
-    int signal = 0;
+    int signal = 0;  ///< 0 if a Listener asked
 };
 
 /// From now on, the first such signal is only noted. A second one ends the process.
 void catch_interrupts();
 
-/// Throws Interrupted if a signal has been noted. Thread-safe and cheap.
+/// Throws Interrupted if a signal has been noted, or the thread's Listener asks. Thread-safe and
+/// cheap.
 void stop_if_interrupted();
 
 }  // namespace bnf

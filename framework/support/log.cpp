@@ -1,5 +1,8 @@
 #include "support/log.hpp"
 
+#include "support/listener.hpp"
+#include "support/lists.hpp"
+
 #include <unistd.h>
 
 #include <atomic>
@@ -53,14 +56,20 @@ void redirect(std::function<void(std::string_view)> sink) {
 
 void note(std::string_view message) {
     const std::scoped_lock lock(console().mutex);
-    if (!quiet()) {
+    if (const Listener* listener = current_listener()) {
+        listener->note(message);
+    } else if (!quiet()) {
         console().line(std::string(message));
     }
 }
 
 void warn(std::string_view message) {
     const std::scoped_lock lock(console().mutex);
-    if (console().warned.emplace(message).second) {
+    if (Listener* listener = current_listener()) {
+        if (!contains(listener->warnings, message)) {
+            listener->warning(listener->warnings.emplace_back(message));
+        }
+    } else if (console().warned.emplace(message).second) {
         console().warnings.emplace_back(message);
         console().line("warning: " + std::string(message));
     }
@@ -68,11 +77,14 @@ void warn(std::string_view message) {
 
 std::vector<std::string> warnings() {
     const std::scoped_lock lock(console().mutex);
-    return console().warnings;
+    return current_listener() != nullptr ? current_listener()->warnings : console().warnings;
 }
 
 void forget_warnings() {
     const std::scoped_lock lock(console().mutex);
+    if (Listener* listener = current_listener()) {
+        return listener->warnings.clear();
+    }
     console().warned.clear();
     console().warnings.clear();
 }
@@ -83,7 +95,8 @@ bool on_terminal() {
 
 void status(std::string_view text) {
     const std::scoped_lock lock(console().mutex);
-    if (!quiet() && !console().sink && on_terminal() && text != console().status) {
+    if (!quiet() && !console().sink && current_listener() == nullptr && on_terminal() &&
+        text != console().status) {
         console().status = text;
         std::fputs(("\r\033[K" + console().status).c_str(), stderr);
     }

@@ -1,5 +1,7 @@
 #include "support/parallel.hpp"
 
+#include "support/listener.hpp"
+
 #include <omp.h>
 
 #include <algorithm>
@@ -37,12 +39,14 @@ void parallel_for(std::size_t count, FunctionRef<void(std::size_t)> task) {
     std::mutex mutex;
     std::exception_ptr failure;
     std::atomic<std::size_t> failed_at = count;
+    Listener* const listener = current_listener();
 #pragma omp parallel for schedule(dynamic) num_threads(team)
     for (std::size_t i = 0; i < count; ++i) {
         if (i > failed_at) {
             continue;
         }
         try {
+            const Listening listening(listener);
             task(i);
         } catch (...) {
             const std::scoped_lock lock(mutex);

@@ -158,6 +158,14 @@ void NumberProfile::see(const Table& table, std::size_t column, const MissingCod
                         bool degrees) {
     const Column& cells = table.columns[column];
     for (std::size_t code = 0; code < cells.entries(); ++code) {
+        if (cells.number(code)) {
+            ++numbers;
+            continue;
+        }
+        if (cells.holds_times() && text) {
+            ++texts;
+            continue;
+        }
         const std::string_view cell = cells.entry(code);
         if (missing.has(cell)) {
             continue;

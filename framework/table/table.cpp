@@ -12,6 +12,11 @@
 
 namespace bnf::table {
 
+Column::Column(std::span<const double> values, TypedEntries::Type type, TypedEntries::Spell spell)
+    : plain(type == TypedEntries::Type::number) {
+    typed_ = std::make_shared<TypedEntries>(values, type, spell, codes_);
+}
+
 std::size_t Column::slot_of(std::string_view text) const {
     const std::size_t mask = slots_.size() - 1;
     std::size_t slot = std::hash<std::string_view>()(text) & mask;
@@ -22,6 +27,9 @@ std::size_t Column::slot_of(std::string_view text) const {
 }
 
 std::uint32_t Column::intern(std::string_view text) {
+    if (typed_) {
+        rewrite([](std::string_view same) { return std::string(same); });
+    }
     if (!codes_.empty() && entry(codes_.back()) == text) {
         return codes_.back();
     }
@@ -58,6 +66,23 @@ std::vector<std::uint32_t> Column::entries_in(std::span<const std::uint32_t> row
     return codes;
 }
 
+Column Column::select(std::span<const std::uint32_t> rows) const {
+    Column part;
+    if (typed_) {
+        std::vector<double> values(rows.size());
+        std::ranges::transform(rows, values.begin(),
+                               [&](std::uint32_t row) { return typed_->values()[code(row)]; });
+        part = Column(values, typed_->type(), typed_->speller());
+    } else {
+        for (const std::uint32_t row : rows) {
+            part.push((*this)[row]);
+        }
+    }
+    part.plain = plain;
+    part.utc_midnights = utc_midnights;
+    return part;
+}
+
 std::size_t Column::first_row(std::size_t code) const {
     const auto found = std::find(codes_.begin(), codes_.end(), code);
     return found == codes_.end() ? 0 : static_cast<std::size_t>(found - codes_.begin());
@@ -65,7 +90,7 @@ std::size_t Column::first_row(std::size_t code) const {
 
 void Column::rewrite(FunctionRef<std::string(std::string_view)> change) {
     std::string text;
-    std::vector<std::size_t> ends(ends_.size(), 0);
+    std::vector<std::size_t> ends(entries() + 1, 0);
     for (std::size_t code = 0; code < entries(); ++code) {
         text += change(entry(code));
         ends[code + 1] = text.size();
@@ -73,6 +98,7 @@ void Column::rewrite(FunctionRef<std::string(std::string_view)> change) {
     text_ = std::move(text);
     ends_ = std::move(ends);
     slots_.clear();
+    typed_.reset();
 }
 
 void Table::add_column(std::string name, Column column) {
@@ -162,13 +188,7 @@ Table Table::select(std::span<const std::uint32_t> rows) const {
         part.add_row_like(*this, row);
     }
     for (std::size_t c = 0; c < columns.size(); ++c) {
-        Column column;
-        column.plain = columns[c].plain;
-        column.utc_midnights = columns[c].utc_midnights;
-        for (const std::uint32_t row : rows) {
-            column.push(columns[c][row]);
-        }
-        part.add_column(header[c], std::move(column));
+        part.add_column(header[c], columns[c].select(rows));
     }
     return part;
 }
@@ -180,7 +200,7 @@ Table Table::slice(std::size_t first, std::size_t count) const {
 }
 
 Table SlicedTable::next(std::size_t rows) {
-    Table part = table_.slice(first_, rows);
+    Table part = first_ == 0 && rows >= table_->size() ? *table_ : table_->slice(first_, rows);
     first_ += part.size();
     return part;
 }

@@ -2,9 +2,13 @@
 // as an entry, and a row is the entry's number. Each entry is then parsed only once.
 #pragma once
 
+#include "table/typed_entries.hpp"
+
 #include <bnf/function_ref.hpp>
 
+#include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -15,6 +19,10 @@ namespace bnf::table {
 
 class Column {
 public:
+    Column() = default;
+    /// Of numbers or times that were never text. It becomes text if it is changed.
+    Column(std::span<const double> values, TypedEntries::Type type, TypedEntries::Spell spell);
+
     void push(std::string_view text) { codes_.push_back(intern(text)); }
 
     /// The entry for a text. A column of very many values stops looking for repeats, so equal texts
@@ -22,9 +30,20 @@ public:
     std::uint32_t intern(std::string_view text);
     void push_entry(std::uint32_t code) { codes_.push_back(code); }
 
-    std::size_t entries() const { return ends_.size() - 1; }
+    std::size_t entries() const { return typed_ ? typed_->values().size() : ends_.size() - 1; }
     std::string_view entry(std::size_t code) const {
-        return {text_.data() + ends_[code], ends_[code + 1] - ends_[code]};
+        return typed_ ? typed_->text(code)
+                      : std::string_view(text_.data() + ends_[code], ends_[code + 1] - ends_[code]);
+    }
+
+    /// Null for a column of text.
+    const TypedEntries* typed() const { return typed_.get(); }
+    bool holds_numbers() const { return typed_ && typed_->type() == TypedEntries::Type::number; }
+    bool holds_times() const { return typed_ && !holds_numbers(); }
+    /// An entry that came as a finite number, and so need not be parsed.
+    std::optional<double> number(std::size_t code) const {
+        const double value = holds_numbers() ? typed_->values()[code] : NAN;
+        return std::isfinite(value) ? std::optional(value) : std::nullopt;
     }
 
     std::size_t size() const { return codes_.size(); }
@@ -33,6 +52,8 @@ public:
 
     /// The entries that some rows have, each once.
     std::vector<std::uint32_t> entries_in(std::span<const std::uint32_t> rows) const;
+
+    Column select(std::span<const std::uint32_t> rows) const;
 
     /// For messages: it searches.
     std::size_t first_row(std::size_t code) const;
@@ -48,6 +69,7 @@ public:
 private:
     std::size_t slot_of(std::string_view text) const;
 
+    std::shared_ptr<const TypedEntries> typed_;
     std::string text_;
     std::vector<std::size_t> ends_{0};
     std::vector<std::uint32_t> codes_;
@@ -139,12 +161,13 @@ public:
 /// A table in memory, handed out in blocks.
 class SlicedTable final : public TableReader {
 public:
-    explicit SlicedTable(Table table) : table_(std::move(table)) {}
+    explicit SlicedTable(Table table) : table_(std::make_shared<Table>(std::move(table))) {}
+    explicit SlicedTable(std::shared_ptr<const Table> table) : table_(std::move(table)) {}
 
     Table next(std::size_t rows) override;
 
 private:
-    Table table_;
+    std::shared_ptr<const Table> table_;
     std::size_t first_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "time/cf_time.hpp"
 
+#include "support/installation.hpp"
 #include "table/numbers.hpp"
 #include "table/text.hpp"
 
@@ -72,7 +73,9 @@ double seconds_by_udunits(const std::string& unit) {
     const std::scoped_lock lock(mutex);
     static ut_system* const system = [] {
         ut_set_error_message_handler(ut_ignore);
-        return ut_read_xml(nullptr);
+        // A wheel brings its own database.
+        const std::filesystem::path own = share_folder() / "udunits/udunits2.xml";
+        return ut_read_xml(exists(own) ? own.c_str() : nullptr);
     }();
     if (system == nullptr || unit.size() > 64) {
         return 0;

@@ -91,6 +91,17 @@ struct InstantReader {
     }
 
     double read() {
+        const Column& cells = table.columns[column];
+        if (const double value = cells.typed() ? cells.typed()->values()[code] : NAN;
+            cells.holds_times() && !format.numeric && !std::isnan(value)) {
+            return cells.typed()->type() != TypedEntries::Type::local_time
+                       ? value
+                       : from_local(value, std::fmod(value, seconds_per_day) != 0);
+        }
+        if (const auto number = cells.number(code);
+            number && format.numeric && !format.epoch && std::abs(*number) <= magnitude_limit) {
+            return *number;
+        }
         const std::string_view cell = table.columns[column].entry(code);
         if (is_missing_word(cell)) {
             throw InputError(about("is no time; fill it in, or remove the row"));
@@ -174,8 +185,15 @@ void TimeProfile::see_stamp(const Stamp& stamp, FunctionRef<void(Example&)> keep
 void TimeProfile::see(const Table& table, std::size_t column) {
     const Column& cells = table.columns[column];
     for (std::size_t code = 0; code < cells.entries(); ++code) {
-        const std::string_view cell = cells.entry(code);
         const auto keep = [&](Example& example) { example.keep(table, column, code); };
+        if (cells.holds_times()) {
+            ++dates_;
+            if (const auto type = cells.typed()->type(); type != TypedEntries::Type::utc_time) {
+                keep(type == TypedEntries::Type::local_time ? unzoned_ : shifted_);
+            }
+            continue;
+        }
+        const std::string_view cell = cells.entry(code);
         if (is_number(cell)) {
             ++numbers_;
             keep(number_);

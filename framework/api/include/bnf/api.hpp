@@ -85,11 +85,12 @@ public:
     /// As YAML, with every default filled in.
     std::string settings() const;
 
-private:
+    /// For the library's own use.
     struct State;
+    explicit Model(State&& state);
+    const State& state() const { return *state_; }
 
-    explicit Model(std::shared_ptr<const State> state) : state_(std::move(state)) {}
-
+private:
     std::shared_ptr<const State> state_;
 };
 

@@ -24,6 +24,7 @@ struct ExperimentFile {
     std::filesystem::path path;
     std::vector<std::string> only{};
     Common common{};
+    std::string text{};  ///< if not empty, YAML to take as the content of `path`
 };
 
 /// Takes text that the command prints on standard output.
