@@ -34,7 +34,8 @@ def units(build: Path) -> dict[str, list[str]]:
     found = {str(ROOT / file): plain for file in others}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
-        found[entry["file"]] = words[1 : words.index("-o")]
+        if "site-packages" not in entry["file"]:  # nanobind's own sources
+            found[entry["file"]] = words[1 : words.index("-o")]
     return found
 
 
