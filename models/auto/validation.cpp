@@ -45,7 +45,7 @@ public:
 
     /// Rows that are masked one at a time. A small record serves several times over.
     void add_masked(Situation situation, std::size_t count, bool everywhere, Random random) {
-        constexpr std::size_t batch_rows = 64;
+        constexpr std::size_t largest_batch = 64;
         const std::size_t rounds =
             situation == at_new_site ? 1 : std::clamp<std::size_t>(count / network_.size(), 1, 3);
         std::array<std::size_t, folds> open{};
@@ -54,7 +54,7 @@ public:
             for (auto [i, mask] : mask_points(network_, situation, count, random.stream(round))) {
                 vary(mask, i, situation, everywhere, random);
                 const std::uint8_t fold = fold_of(situation, i);
-                if (open[fold] == SIZE_MAX || batches[open[fold]].targets.size() == batch_rows) {
+                if (open[fold] == SIZE_MAX || batches[open[fold]].targets.size() == largest_batch) {
                     open[fold] = batches.size();
                     batches.push_back({situation, fold});
                 }

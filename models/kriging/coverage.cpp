@@ -8,11 +8,11 @@
 namespace bnf::kriging {
 namespace {
 
-constexpr std::size_t parts = 168;
+constexpr std::size_t phases = 168;
 
 std::size_t part_at(double clock, double period) {
     const double phase = clock / period - std::floor(clock / period);
-    return std::isfinite(phase) ? static_cast<std::size_t>(phase * parts + 0.5) % parts : 0;
+    return std::isfinite(phase) ? static_cast<std::size_t>(phase * phases + 0.5) % phases : 0;
 }
 
 }  // namespace
@@ -27,14 +27,14 @@ Coverage::Coverage(const Rows& training, const Vector& periods) {
         reaches[period] = weekly ? 0.2 : 0.11;
     }
     for (const auto& [period, reach] : reaches) {
-        Vector distances(parts, 0.5);
+        Vector distances(phases, 0.5);
         for (const double clock : training.clock) {
             distances[part_at(clock, period)] = 0;
         }
         for (int direction = 0; direction < 2; ++direction) {
-            for (std::size_t i = 1; i < 2 * parts; ++i) {
-                distances[i % parts] =
-                    std::min(distances[i % parts], distances[(i - 1) % parts] + 1.0 / parts);
+            for (std::size_t i = 1; i < 2 * phases; ++i) {
+                distances[i % phases] =
+                    std::min(distances[i % phases], distances[(i - 1) % phases] + 1.0 / phases);
             }
             std::ranges::reverse(distances);
         }
@@ -75,7 +75,7 @@ double Coverage::unseen(double clock) const {
 void Coverage::load(Reader& in) {
     in.get(periods_, reaches_, distances_);
     Reader::require(reaches_.size() == periods_.size() && distances_.size() == periods_.size() &&
-                    std::ranges::all_of(distances_, [](auto& x) { return x.size() == parts; }));
+                    std::ranges::all_of(distances_, [](auto& x) { return x.size() == phases; }));
 }
 
 }  // namespace bnf::kriging
