@@ -179,7 +179,7 @@ TEST_CASE("a sweep crosses the variants that have its keys, and names runs after
           Names{"seed=1+split.seed=2"});
 }
 
-TEST_CASE("--set reaches every variant that has the key, and keeps what a variant means") {
+TEST_CASE("an override reaches every variant that has the key, and keeps what a variant means") {
     const Study study(R"(variants:
   double: {model.width: {times: 2}}
   own: {model: {type: field, width: 100}}
