@@ -71,8 +71,9 @@ public:
             context_.level_variance * (learned > 0 ? 0 : 1) + context_.unseen_variance};
         out_.level_share = level / (level + variance);
         out_.noise_share = std::min(process.covariance.nugget() / given_.parametric.variance, 1.0);
-        out_.knee =
-            std::max(record_.largest(as_new ? -1 : point_.site), std::abs(centre_) + spread_);
+        // A forecast may go on growing, but neighbours alone do not multiply a site's record.
+        out_.knee = std::max(record_.largest(as_new ? -1 : point_.site),
+                             in_future() ? std::abs(centre_) + spread_ : 0);
     }
 
     void describe(const Rows& rows, std::size_t r) {

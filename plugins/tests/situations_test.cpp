@@ -13,9 +13,9 @@ TEST_CASE("held-out blocks have all three shapes, and share no row with the rest
     std::vector<std::uint32_t> expected(2000);
     std::iota(expected.begin(), expected.end(), 0);
     CHECK((all == expected));
-    CHECK(blocks.sample(in_future, 5000).rows.size() == 20 * 10);
-    CHECK(blocks.sample(at_new_site, 5000).rows.size() == 2 * 90);
-    CHECK(blocks.sample(at_gap, 5000).rows.size() >= 6 * 9);
+    CHECK(blocks.sample(in_future, 5000).rows.size() == 200);
+    CHECK(blocks.sample(at_new_site, 5000).rows.size() == 180);
+    CHECK(blocks.sample(at_gap, 5000).rows.size() >= 54);
 }
 
 TEST_CASE("intervals are widened on the evidence of many blocks, and not of one") {

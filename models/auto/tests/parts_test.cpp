@@ -126,7 +126,7 @@ TEST_CASE("no hidden value reaches a row's features") {
     record.fit_covariances(200, 16, Random(0), testing::registry(), [] {});
     const Mask mask = GENERATE(Mask::gap(28, 40), Mask::whole_site(), Mask{.latest = 27},
                                Mask{.from = 29, .to = 32, .everywhere = true});
-    const Frame asked = panel.where([](auto r) { return r == 30 * 8 + 2; });
+    const Frame asked = panel.where([](auto r) { return r == 242; });
     const auto read = [&] {
         record.condition(observe());
         const Inputs inputs = read_inputs(record, record.krigings(), asked.rows(),

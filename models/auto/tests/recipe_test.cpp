@@ -153,7 +153,7 @@ TEST_CASE("one spike does not drive the forecast, but a flood is followed") {
         y += 20;
     }
     const auto next_day = [&](const std::vector<std::size_t>& raised) {
-        Frame training = panel.where([](auto r) { return r < 6 * 99; });
+        Frame training = panel.where([](auto r) { return r < 594; });
         for (const std::size_t r : raised) {
             training.target[r] += 300;
         }
@@ -167,7 +167,7 @@ TEST_CASE("a record of one season is sure of that season, and unsure of the othe
     const std::string yaml =
         GENERATE(as<std::string>{}, without_field, "{type: kriging, neighbours: 16, trials: 200}");
     Random noise(9);
-    Panel panel(1, 31 * 12, [&](double, double, double) { return 14 + 4 * noise.normal(); });
+    Panel panel(1, 372, [&](double, double, double) { return 14 + 4 * noise.normal(); });
     for (double& time : panel.frame.time) {
         time = std::round(365.25 * std::floor(time / 31)) + std::fmod(time, 31);
     }
@@ -201,14 +201,13 @@ TEST_CASE("a site with one row carries the uncertainty of its level") {
 TEST_CASE("the recipe follows each site's own rush hours") {
     Random noise(11);
     std::size_t row = 0;
-    Panel panel(5, 24 * 12, [&](double t, double, double) {
+    Panel panel(5, 288, [&](double t, double, double) {
         return 3 * Random(row++ % 5).stream(static_cast<std::uint64_t>(t) % 24).normal() +
                noise.normal();
     });
     panel.schema.step_seconds = 3600;
-    const auto model =
-        fitted(without_field, panel.where([](auto r) { return r < 5 * 24 * 10; }).rows());
-    const Frame test = panel.where([](auto r) { return r >= 5 * 24 * 10; });
+    const auto model = fitted(without_field, panel.where([](auto r) { return r < 1200; }).rows());
+    const Frame test = panel.where([](auto r) { return r >= 1200; });
     const Summary found = summarise(*model, test.rows());
     CHECK(found.rmse(test.target) < 1.3);
     CHECK(found.coverage(test.target) > 0.9);
