@@ -72,7 +72,7 @@ TEST_CASE("Fourier features follow their formula") {
     const Features features(
         "{type: fourier, degrees: 2, first: -3, time_degrees: 3, time_density: 1}",
         data.frame.rows());
-    CHECK(features.columns.size() == 2 * (3 + 2 + 2));
+    CHECK(features.columns.size() == std::size_t{2} * (3 + 2 + 2));
     CHECK(features.at(1, "cos x * 0.125") == about(std::cos(turn / 8)));
     CHECK(features.at(0, "sin x * 0.25") == about(-0.5));
     CHECK(features.at(1, "sin time * 4") == about(std::sin(turn * 0.04)));
@@ -87,7 +87,7 @@ TEST_CASE("seasonal periods are named or counted in steps") {
     CHECK(named.values ==
           Features("{type: seasonal, periods: [7, 365.25], harmonics: [3, 2]}", data.frame.rows())
               .values);
-    CHECK(Features("seasonal", data.frame.rows()).columns.size() == 2 * (3 + 10));
+    CHECK(Features("seasonal", data.frame.rows()).columns.size() == std::size_t{2} * (3 + 10));
 
     SECTION("a shared frequency appears once") {
         CHECK(Features("{type: seasonal, periods: [6, 12], harmonics: 2}", data.frame.rows())

@@ -93,7 +93,7 @@ std::vector<Json> simplified(const maps::Region& outline, double tolerance, std:
 Json outline_of(const DatasetPage& page, double extent) {
     for (double tolerance = extent / 1500;; tolerance *= 2) {
         std::size_t vertices = 0;
-        const std::vector<Json> rings = simplified(page.outline, tolerance, vertices);
+        std::vector<Json> rings = simplified(page.outline, tolerance, vertices);
         if (vertices <= page.budget(15'000, 500)) {
             return rings;
         }

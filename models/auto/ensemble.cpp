@@ -64,22 +64,24 @@ public:
         return examples_.head.distribution(std::move(components), correction, inputs);
     }
 
-    /// The mean of the mix's errors, and its standard error by blocks.
-    std::array<double, 2> bias(const Vector& weights, double correction) const {
+    /// The mean of the mix's errors, and its standard error by blocks, or by whole folds.
+    std::array<double, 2> bias(const Vector& weights, double correction, bool by_fold) const {
         std::map<std::uint32_t, std::array<double, 2>> by_block;
         double mean = 0;
         const auto count = static_cast<double>(y.size());
         for (std::size_t s = 0; s < y.size(); ++s) {
             const double error = distribution(s, weights, correction)->moments().mean - y[s];
-            by_block[blocks[s]][0] += error;
-            ++by_block[blocks[s]][1];
+            auto& sums = by_block[by_fold ? examples_.rows[sample_[s]].fold : blocks[s]];
+            sums[0] += error;
+            ++sums[1];
             mean += error / count;
         }
         double squares = 0;
         for (const auto& [block, sums] : by_block) {
             squares += square(sums[0] - mean * sums[1]);
         }
-        return {mean, by_block.size() < 8 ? infinity : std::sqrt(squares) / count};
+        return {mean,
+                by_block.size() < (by_fold ? folds : 8) ? infinity : std::sqrt(squares) / count};
     }
 
     Vector y;
@@ -135,12 +137,12 @@ Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool 
     weights_.resize(candidate_names.size());
 
     // Only the part of a bias that chance would not give is taken out, by one secant step.
-    const auto [bias, error] = held.bias(weights_, 0);
+    const auto [bias, error] = held.bias(weights_, 0, set.episodic);
     scores.bias = bias * static_cast<double>(held.y.size()) /
                   std::accumulate(held.y.begin(), held.y.end(), 0.0);
     if (head.is_amount() && square(bias) > 2 * square(error)) {
         const double step = std::copysign(0.1, -bias);
-        const double slope = (held.bias(weights_, step)[0] - bias) / step;
+        const double slope = (held.bias(weights_, step, set.episodic)[0] - bias) / step;
         correction_ =
             slope > 0 ? std::clamp(-(bias - 2 * square(error) / bias) / slope, -0.5, 0.5) : 0;
     }

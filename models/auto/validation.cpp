@@ -312,6 +312,7 @@ std::array<ValidationSet, set_names.size()> validation_sets(const Record& record
     for (std::size_t set = 0; set < sets.size(); ++set) {
         sets[set].evidence = evidence_of(distinct[set], set, network);
     }
+    sets[in_future].episodic = true;
     return sets;
 }
 

@@ -30,6 +30,8 @@ struct ValidationSet {
     std::vector<ValidationRow> rows;
     /// About how many independent rows they are worth.
     double evidence = 0;
+    /// Whether one episode, such as an epidemic, can set the errors of many blocks.
+    bool episodic = false;
 };
 
 struct ValidationOptions {
