@@ -92,23 +92,21 @@ public:
             case Question::quantile:
                 return quantile(at);
             default:
-                return ask(question == Question::cdf ? &Predictive::cdf : &Predictive::log_density,
-                           at);
+                return ask(question, at);
         }
     }
 
 private:
-    using Query = bool (Predictive::*)(std::span<const double>, std::span<double>) const;
-
     /// The model is shown only finite values.
-    RowValues ask(Query query, const RowValues& at, double below, double above) const {
+    RowValues ask(Question question, const RowValues& at) const {
         RowValues y = at;
         std::ranges::replace_if(
             y, [](double x) { return !std::isfinite(x); }, 0);
         RowValues out(y.size());
-        require((member_.*query)(y, out), "this model's members cannot answer that");
+        require(question == Question::cdf ? member_.cdf(y, out) : member_.log_density(y, out),
+                "this model's members cannot answer that");
         for (std::size_t r = 0; r < y.size(); ++r) {
-            const double limit = at[r] > 0 ? above : below;
+            const double limit = question == Question::cdf ? double(at[r] > 0) : -HUGE_VAL;
             out[r] = std::isnan(at[r]) ? NAN : std::isinf(at[r]) ? limit : out[r];
         }
         return out;
@@ -136,7 +134,7 @@ private:
                               : std::ceil(mean_[r] + sd / std::sqrt(1 - p));
         }
         return normal_ ? high : bisect_rows(low, high, member_.discrete(), [&](const RowValues& y) {
-            RowValues excess = ask(&Predictive::cdf, y, 0, 1);
+            RowValues excess = ask(Question::cdf, y);
             std::ranges::transform(excess, levels, excess.begin(), std::minus());
             return excess;
         });
@@ -147,16 +145,15 @@ private:
         require(member_.discrete(), "the mode is known only for normal distributions and counts");
         const RowValues zeros(mean_.size());
         const auto fall_after = [&](RowValues y) {
-            RowValues here = ask(&Predictive::log_density, y, -HUGE_VAL, -HUGE_VAL);
+            RowValues here = ask(Question::log_density, y);
             std::ranges::for_each(y, [](double& count) { ++count; });
-            std::ranges::transform(here, ask(&Predictive::log_density, y, -HUGE_VAL, -HUGE_VAL),
-                                   here.begin(), std::minus());
+            std::ranges::transform(here, ask(Question::log_density, y), here.begin(), std::minus());
             return here;
         };
         RowValues peak =
             bisect_rows(zeros, quantile(RowValues(mean_.size(), 1 - 1e-6)), true, fall_after);
-        const RowValues at_peak = ask(&Predictive::log_density, peak, -HUGE_VAL, -HUGE_VAL);
-        const RowValues at_zero = ask(&Predictive::log_density, zeros, -HUGE_VAL, -HUGE_VAL);
+        const RowValues at_peak = ask(Question::log_density, peak);
+        const RowValues at_zero = ask(Question::log_density, zeros);
         for (std::size_t r = 0; r < peak.size(); ++r) {
             peak[r] = at_zero[r] >= at_peak[r] ? 0 : peak[r];
         }
