@@ -32,9 +32,9 @@ bool fills_circle(const Vector& sorted, double origin) {
 
 /// Whether many more rows hold the end value than the next one, as at an instrument's limit.
 template <class Iterator>
-bool piles_up(Iterator end_value, Iterator last) {
-    const auto other_than = [last](Iterator from) {
-        return std::find_if(from, last, [from](double y) { return y != *from; });
+bool piles_up(const Iterator& end_value, const Iterator& last) {
+    const auto other_than = [&](const Iterator& from) {
+        return std::find_if(from, last, [&](double y) { return y != *from; });
     };
     const Iterator second = other_than(end_value);
     const auto at_end = static_cast<double>(second - end_value);

@@ -12,7 +12,8 @@ constexpr std::size_t phases = 168;
 
 std::size_t part_at(double clock, double period) {
     const double phase = clock / period - std::floor(clock / period);
-    return std::isfinite(phase) ? static_cast<std::size_t>(phase * phases + 0.5) % phases : 0;
+    return std::isfinite(phase) ? static_cast<std::size_t>(std::lround(phase * phases)) % phases
+                                : 0;
 }
 
 }  // namespace

@@ -178,6 +178,7 @@ TEST_CASE("359 and 1 degrees are neighbours") {
     const std::vector<double> scores =
         crps(*outcome.model->predict(outcome.test.rows()), outcome.test.target);
     std::vector<ScoredRow> rows;
+    rows.reserve(scores.size());
     for (std::size_t r = 0; r < scores.size(); ++r) {
         rows.push_back(unwrapped({outcome.test.target[r], found.mean[r], found.low[r],
                                   found.median[r], found.high[r], scores[r]}));
