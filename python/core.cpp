@@ -132,7 +132,7 @@ void bind_error(nb::module_& module, const char* name, PyObject* base, const cha
         try {
             std::rethrow_exception(thrown);
         } catch (const Error& error) {
-            const std::string_view text = error.what();
+            const std::string text = error.what();
             PyErr_SetObject(
                 static_cast<PyObject*>(python_type),
                 nb::steal(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace")).ptr());

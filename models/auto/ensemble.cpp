@@ -9,7 +9,7 @@
 namespace bnf::recipe {
 namespace {
 
-constexpr std::size_t field = 2;
+constexpr std::size_t field_candidate = 2;
 
 Guess guess_of(std::size_t candidate) {
     return candidate == 0 ? by_climatology : by_kriging;
@@ -146,7 +146,7 @@ Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool 
         correction_ =
             slope > 0 ? std::clamp(-(bias - 2 * square(error) / bias) / slope, -0.5, 0.5) : 0;
     }
-    networks_.resize(weights_[field] > 0 ? folds : 0);
+    networks_.resize(weights_[field_candidate] > 0 ? folds : 0);
     under_networks_.resize(networks_.size());
     return scores;
 }
@@ -202,7 +202,7 @@ std::vector<std::unique_ptr<Distribution>> Ensemble::predict(
         add(linear, nullptr, weights_[linear.guess]);
     }
     for (std::size_t fold = 0; fold < networks_.size(); ++fold) {
-        add(under_networks_[fold], &networks_[fold], weights_[field] / folds);
+        add(under_networks_[fold], &networks_[fold], weights_[field_candidate] / folds);
     }
     std::vector<std::unique_ptr<Distribution>> result(rows.size());
     for (std::size_t r = 0; r < rows.size(); ++r) {
@@ -230,7 +230,7 @@ void Ensemble::load(Reader& in) {
     std::ranges::for_each(linear_, read);
     in.get(networks_);
     Reader::require(weights_.size() == candidate_names.size() && std::ranges::max(weights_) > 0 &&
-                    networks_.size() == (weights_[field] > 0 ? folds : 0));
+                    networks_.size() == (weights_[field_candidate] > 0 ? folds : 0));
     for (const Weights& network : networks_) {
         Reader::require(network.size() == weight_count(scaling_.columns()));
         read(under_networks_.emplace_back());

@@ -24,7 +24,6 @@ class Planner {
 public:
     Planner(const Record& record, const ValidationOptions& options)
         : network_(record.network()),
-          options_(options),
           stretches_(std::min(std::round(1 / options.stretch),
                               static_cast<double>(network_.times().size()))) {}
 
@@ -199,7 +198,6 @@ private:
     }
 
     const Network& network_;
-    const ValidationOptions& options_;
     double stretches_;
 };
 
