@@ -63,12 +63,15 @@ public:
                                  ? context_.level_variance * std::min(given_.variance / whole, 1.0)
                                  : kriged_.level_variance_in_gap(point_.site, context_, given_);
         const double learned = new_site && !in_future() ? level : 0;
+        // Much of the spread of rates may be the noise of counting, which no season changes.
+        const double unseen =
+            context_.unseen_variance * (record_.support().exposure ? std::min(whole, 1.0) : 1);
         centre_ = context_.offset + context_.scale * given_.mean;
         spread_ = std::sqrt(variance + learned);
-        out_.baselines[by_kriging] = {centre_, spread_, level - learned + context_.unseen_variance};
-        out_.baselines[by_climatology] = {
-            context_.offset, std::sqrt(square(context_.scale) * whole + learned),
-            context_.level_variance * (learned > 0 ? 0 : 1) + context_.unseen_variance};
+        out_.baselines[by_kriging] = {centre_, spread_, level - learned + unseen};
+        out_.baselines[by_climatology] = {context_.offset,
+                                          std::sqrt(square(context_.scale) * whole + learned),
+                                          context_.level_variance * (learned > 0 ? 0 : 1) + unseen};
         out_.level_share = level / (level + variance);
         out_.noise_share = std::min(process.covariance.nugget() / given_.parametric.variance, 1.0);
         // A forecast may go on growing, but neighbours alone do not multiply a site's record.
