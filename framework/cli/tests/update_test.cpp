@@ -120,7 +120,7 @@ TEST_CASE("an update that cannot be done leaves the model whole") {
     bench.write("new.csv", "site,t,z\na,20,1\n");
     bench.refused(update_model, "has no value of 'y'");
     bench.refused("bnf update m.bnf new.csv --out new.csv", "would replace");
-    check_contains(bench.expect(1, "ulimit -f 1; " + update_model + " --set data.target=z").err,
+    check_contains(bench.expect(1, "ulimit -f 2; " + update_model + " --set data.target=z").err,
                    "cannot write");
     CHECK(bench.read("m.bnf") == before);
 }
