@@ -11,6 +11,9 @@ void FixedEffects::prepare(const Rows& training, const Host& host, Fitting& fitt
     const Index rank = (spectrum.values.array() > NormalEquations::negligible).count();
     centre_ = equations.centre;
     rotation_ = Matrix::Zero(std::ssize(centre_), 1 + rank);
+    if (rank == 0) {
+        return;  // Eigen takes no block of a matrix without elements
+    }
     rotation_.rightCols(rank) = equations.inverse_scale.asDiagonal() *
                                 spectrum.vectors.bottomRows(rank).transpose() *
                                 spectrum.values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
