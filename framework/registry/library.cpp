@@ -44,7 +44,7 @@ void check_abi(const BnfDescriptor& descriptor) {
     const std::string_view standard =
         descriptor.standard_library != nullptr ? descriptor.standard_library : "unnamed";
     require(standard == BNF_STANDARD_LIBRARY, "standard library", standard, BNF_STANDARD_LIBRARY);
-    if (descriptor.kind > static_cast<std::uint32_t>(Kind::model) ||
+    if (descriptor.kind > static_cast<std::uint32_t>(Kind::covariance) ||
         descriptor.declare == nullptr || descriptor.create == nullptr) {
         throw InputError("its descriptor is incomplete, or of a kind that this bnf does not know");
     }

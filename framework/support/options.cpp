@@ -114,7 +114,8 @@ struct OptionResolver {
 }  // namespace
 
 std::string_view name_of(Kind kind) {
-    constexpr std::array names{"likelihood", "activation", "covariate", "inference", "model"};
+    constexpr std::array names{"likelihood", "activation", "covariate",
+                               "inference",  "model",      "covariance"};
     return names.at(static_cast<std::size_t>(kind));
 }
 

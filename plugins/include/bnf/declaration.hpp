@@ -9,9 +9,9 @@
 
 namespace bnf {
 
-enum class Kind : std::uint32_t { likelihood, activation, covariate, inference, model };
+enum class Kind : std::uint32_t { likelihood, activation, covariate, inference, model, covariance };
 
-/// The last five name another plugin: a bare name, or a map with `type` and its options. The host
+/// The last six name another plugin: a bare name, or a map with `type` and its options. The host
 /// resolves them like any other settings, and the plugin hands them to Host::make().
 enum class Type : std::uint32_t {
     boolean,
@@ -24,6 +24,7 @@ enum class Type : std::uint32_t {
     covariate,
     inference,
     model,
+    covariance,
 };
 
 enum class Shape : std::uint32_t {
