@@ -1,5 +1,7 @@
 #include "kriging/covariance.hpp"
 
+#include <bnf/vectorised_normal.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -31,6 +33,11 @@ Matern matern(double x, double s) {
     const double value = decay * (1 + x * (linear + x * quadratic));
     return {value, x * (value - decay * (linear + 2 * x * quadratic)),
             decay * x * (2 - 2 * s + x * s * 2 / 3) * s * (1 - s)};
+}
+
+/// The value alone, in a form that vectorises.
+inline double matern_value(double x, double s) {
+    return fast::exponential(-x) * (1 + x * (s * (2 - s) + x * (s * s * (1.0 / 3))));
 }
 
 /// Numbers the distinct items in order of appearance, and lists the first of each.
@@ -181,6 +188,61 @@ void Covariance::fill(std::span<const Point> points, Square& out) const {
             out(i, j) = std::inner_product(space.value.begin(), space.value.end(),
                                            time.value.begin(), i == j ? nugget_ : 0);
         });
+}
+
+void Covariance::cross(std::span<const Point> known, std::span<const Point> asked,
+                       View<double> out) const {
+    constexpr std::size_t width = 8;
+    const std::size_t padded = (known.size() + width - 1) / width * width;
+    Vector in_time((terms + 1) * padded);
+    double* lags = in_time.data() + terms * padded;
+    for (std::size_t i = 0; i < known.size(); ++i) {
+        lags[i] = std::abs(known[i].time - asked[0].time);
+    }
+    vectorised([&, north = north_, last = last_, shear = parameters_[at::shear]] {
+        for (std::size_t k = 0; k < terms; ++k) {
+            const double variance = variances_[k];
+            const double rate = rates_[k];
+            const double smoothness = k < fields ? smooth_time_ : 0;
+            double* own = in_time.data() + k * padded;
+#pragma omp simd
+            for (std::size_t i = 0; i < padded; ++i) {
+                own[i] = variance * matern_value(lags[i] * rate, smoothness);
+            }
+        }
+        for (std::size_t first = 0; first < asked.size(); first += width) {
+            const std::size_t count = std::min(width, asked.size() - first);
+            std::array<std::array<double, width>, 4> axes{};
+            for (std::size_t i = 0; i < count * axes.size(); ++i) {
+                axes[i % 4][i / 4] = asked[first + i / 4].position[i % 4];
+            }
+            for (std::size_t i = 0; i < known.size(); ++i) {
+                const Position from = known[i].position;
+                std::array<double, width> distances{};
+                std::array<double, width> sums{};
+#pragma omp simd
+                for (std::size_t a = 0; a < width; ++a) {
+                    const double east = from[0] - axes[0][a];
+                    distances[a] = std::sqrt(
+                        square(east) + square(north * (from[1] - axes[1][a]) + shear * east) +
+                        square(from[2] - axes[2][a]) + square(last * (from[3] - axes[3][a])));
+                }
+                for (std::size_t k = 0; k < fields; ++k) {
+                    const double factor = in_time[k * padded + i];
+                    const double decay = decays_[k];
+                    const double smoothness = smooth_space_;
+#pragma omp simd
+                    for (std::size_t a = 0; a < width; ++a) {
+                        sums[a] += factor * matern_value(distances[a] * decay, smoothness);
+                    }
+                }
+                const double own = in_time[fields * padded + i] + in_time[(terms - 1) * padded + i];
+                for (std::size_t a = 0; a < count; ++a) {
+                    out(i, first + a) = sums[a] + (known[i].same_site(asked[first + a]) ? own : 0);
+                }
+            }
+        }
+    });
 }
 
 void Covariance::differentiate(std::span<const Point> points, std::span<const double> a,

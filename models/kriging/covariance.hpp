@@ -52,6 +52,10 @@ public:
     /// The lower triangle of the covariance of measurements at the points.
     void fill(std::span<const Point> points, Square& out) const;
 
+    /// Writes known x asked: the covariances of measurements at `known` with other measurements at
+    /// `asked`, which share one time. A column does not depend on the others.
+    void cross(std::span<const Point> known, std::span<const Point> asked, View<double> out) const;
+
     /// For C as from fill(), the derivatives of a'Ca and of a'Cb by the parameters.
     void differentiate(std::span<const Point> points, std::span<const double> a,
                        std::span<const double> b, Parameters& of_aa, Parameters& of_ab) const;

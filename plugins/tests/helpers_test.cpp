@@ -4,6 +4,7 @@
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/pointwise.hpp>
 #include <bnf/random.hpp>
+#include <bnf/vectorised_normal.hpp>
 
 namespace bnf::testing {
 namespace {
@@ -50,6 +51,18 @@ public:
 };
 
 }  // namespace
+
+TEST_CASE("the vectorised exponential and normal agree with the standard library") {
+    for (int tenths = -370; tenths <= 370; tenths += 3) {
+        const double z = tenths / 10.0;
+        CHECK(fast::exponential(18 * z) / std::exp(18 * z) == Approx(1).epsilon(1e-12));
+        CHECK(fast::normal_at(z).cdf / normal_cdf(z) == Approx(1).epsilon(1e-11));
+        CHECK(fast::normal_at(z).density / normal_density(z) == Approx(1).epsilon(1e-11));
+    }
+    const double infinity = std::numeric_limits<double>::infinity();
+    CHECK(fast::normal_at(-infinity).cdf == 0);
+    CHECK(fast::normal_at(infinity).cdf == 1);
+}
 
 TEST_CASE("dual numbers give derivatives") {
     check_derivative([](auto x) { return (3 - x) * x / (1 + x * x) - -x; });

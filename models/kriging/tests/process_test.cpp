@@ -114,6 +114,16 @@ TEST_CASE("the covariance's derivatives match finite differences") {
     }
 }
 
+TEST_CASE("covariances with a block of points are the textbook's") {
+    const std::vector<Point> known = lattice(5, 3);
+    const std::vector<Point> asked = lattice(11, 1, 3);
+    Vector found(known.size() * asked.size());
+    Covariance(known_parameters()).cross(known, asked, view(found, known.size(), asked.size()));
+    for (std::size_t i = 0; i < found.size(); ++i) {
+        CHECK(found[i] == Approx(known_covariance(known[i / 11], asked[i % 11])).epsilon(1e-10));
+    }
+}
+
 TEST_CASE("predictions match dense Gaussian conditioning") {
     std::vector<Point> points = lattice(15, 12);
     const Point gap = points[100];
