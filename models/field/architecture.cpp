@@ -9,12 +9,14 @@ namespace bnf::field {
 
 Architecture::Architecture(const Value& options, Host& host)
     : features(options["covariates"], host),
-      likelihood(host.make<Likelihood>(options["likelihood"])),
-      traits(likelihood->traits()),
       scaling(options["scaling"].flag()),
       hierarchical(options["hierarchical"].flag()),
       logistic_prior(options["prior"].is("logistic")),
-      layers(options["depth"].count() + 1) {
+      layers(options["depth"].count() + 1),
+      host_(host),
+      likelihood_settings_(options["likelihood"]) {
+    make_likelihoods(1);
+    traits = likelihoods.front()->traits();
     const std::size_t depth = layers.size() - 1;
     const auto require_depth = [depth](const Value& list, const std::string& key) {
         if (list.items().size() != depth) {
@@ -45,12 +47,35 @@ Architecture::Architecture(const Value& options, Host& host)
             mixes.refuse("every hidden layer needs an activation; name one, or set 'depth' to 0");
         }
     }
-    layers.back().width = outputs();
 }
 
-void Architecture::prepare(const Rows& training) {
-    features.prepare(training);
-    likelihood->prepare(training.target, training.exposure);
+void Architecture::make_likelihoods(std::size_t count) {
+    while (likelihoods.size() < count) {
+        likelihoods.push_back(host_.make<Likelihood>(likelihood_settings_));
+    }
+    second_noise_.resize(count);
+    layers.back().width = count * likelihoods.front()->traits().outputs;
+}
+
+void Architecture::prepare(const TrainingSet& training) {
+    features.prepare(training.points());
+    make_likelihoods(training.variables());
+    const Rows& rows = training.rows();
+    if (training.plain()) {
+        likelihoods.front()->prepare(rows.target, rows.exposure);
+    }
+    for (std::size_t v = 0; v < likelihoods.size() && !training.plain(); ++v) {
+        Frame own{.schema = rows.schema};
+        std::size_t means = 0;
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            if (training.variable(r) == v) {
+                own.append(rows, r);
+                means += is_mean(training.measurements(), r) ? 1 : 0;
+            }
+        }
+        likelihoods[v]->prepare(own.target, own.exposure);
+        second_noise_[v] = means > 0 && means < own.target.size() ? 1 : 0;
+    }
     for (std::size_t l = 0; l < layers.size(); ++l) {
         if (layers[l].width == 0) {
             layers[l].width = advised_width(training.size(), l);
@@ -61,15 +86,26 @@ void Architecture::prepare(const Rows& training) {
 
 void Architecture::save(Writer& out) const {
     features.save(out);
-    likelihood->save(out);
+    out.put(second_noise_);
+    for (const auto& likelihood : likelihoods) {
+        likelihood->save(out);
+    }
     for (const Layer& layer : layers) {
         out.put(static_cast<std::uint32_t>(layer.width));
     }
 }
 
-void Architecture::load(Reader& in) {
+void Architecture::load(Reader& in, std::uint32_t layout) {
     features.load(in);
-    likelihood->load(in);
+    if (layout >= 2) {
+        in.get(second_noise_);
+        Reader::require(!second_noise_.empty() && second_noise_.size() < 65536 &&
+                        std::ranges::max(second_noise_) <= 1);
+        make_likelihoods(second_noise_.size());
+    }
+    for (const auto& likelihood : likelihoods) {
+        likelihood->load(in);
+    }
     for (Layer& layer : layers) {
         std::uint32_t width = 0;
         in.get(width);
@@ -84,7 +120,15 @@ void Architecture::lay_out() {
         throw InputError(
             "the field's covariates give no columns for this data; add one, such as 'linear'");
     }
-    traits = likelihood->traits();
+    traits = likelihoods.front()->traits();
+    for (std::size_t v = 0; v < likelihoods.size(); ++v) {
+        first_noise_.push_back(noises.size());
+        const std::vector<Parameter> own = likelihoods[v]->traits().parameters;
+        for (std::size_t k = 0; k <= second_noise_[v]; ++k) {
+            noises.push_back({v, global_parameters.size()});
+            global_parameters.insert(global_parameters.end(), own.begin(), own.end());
+        }
+    }
     std::size_t next = 0;
     const auto take = [&next](std::size_t count) { return std::exchange(next, next + count); };
 
@@ -102,7 +146,7 @@ void Architecture::lay_out() {
         layer.mix = take(layer.mixed());
     }
     input_scales = take(scaling ? features.columns() : 0);
-    globals = take(traits.parameters.size());
+    globals = take(global_parameters.size());
     sparse = next;
 }
 

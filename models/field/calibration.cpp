@@ -1,15 +1,15 @@
 #include "field/calibration.hpp"
 
+#include "field/observation.hpp"
 #include "numerics/minimise.hpp"
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace bnf::field {
 namespace {
 
-// Below this the ensemble would no longer widen where it extrapolates.
-constexpr double least_stretch = 0.3;
 constexpr double most_stretch = 4;
 
 std::vector<double> mean_field(const Outputs& outputs) {
@@ -26,7 +26,7 @@ std::vector<double> mean_field(const Outputs& outputs) {
 double log_score(const Architecture& net, const HeldOut& held, const Calibration& calibration,
                  std::vector<double>& slopes) {
     Outputs outputs = held.outputs;
-    calibration.apply(outputs);
+    apply_calibration({&calibration, 1}, {}, outputs);
     const std::size_t n = outputs.rows;
     const std::size_t globals = calibration.shifts.size();
     const std::vector<double> mean = mean_field(outputs);
@@ -36,9 +36,11 @@ double log_score(const Architecture& net, const HeldOut& held, const Calibration
                                               std::vector<double>(n * outputs.outputs));
     std::vector<std::vector<double>> by_globals(outputs.draws(), std::vector<double>(n * globals));
     for (std::size_t k = 0; k < outputs.draws(); ++k) {
-        net.likelihood->gradient(outputs.given(k), held.y, log_density[k],
-                                 view(by_field[k], n, outputs.outputs),
-                                 view(by_globals[k], n, globals));
+        outputs.for_each_run(k, [&](const Given& given, const auto& /*all rows*/) {
+            censored_gradient(*outputs.likelihood, net.traits.discrete, given, held.y,
+                              held.censored, log_density[k], view(by_field[k], n, outputs.outputs),
+                              view(by_globals[k], n, globals));
+        });
     }
 
     // The mixture's derivative is its components', weighted by their shares of the density.
@@ -118,15 +120,55 @@ std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t me
     return groups;
 }
 
-void Calibration::apply(Outputs& outputs) const {
+std::vector<Group> set_rows_aside(const TrainingSet& set, double share, std::size_t members,
+                                  Random random) {
+    Rows rows = set.rows();
+    std::vector<std::int32_t> series;
+    for (std::size_t r = 0; r < rows.size() && set.variables() > 1; ++r) {
+        series.push_back((rows.site[r] + 1) * static_cast<std::int32_t>(set.variables()) +
+                         static_cast<std::int32_t>(set.variable(r)));
+    }
+    rows.site = series.empty() ? rows.site : series;
+    return set_rows_aside(rows, share, members, random);
+}
+
+Group set_sites_and_future_aside(const TrainingSet& set, std::uint64_t seed) {
+    const Rows& rows = set.rows();
+    if (rows.time.front() == rows.time.back() && set.variables() == 1) {
+        return {};  // the gaps are whole sites already
+    }
+    const HeldOutBlocks blocks = hold_out_blocks(rows, 0.2, seed);
+    Group group{blocks.kept, {}};
+    for (std::size_t i = 0; i < blocks.held.size(); ++i) {
+        (blocks.situation[i] == at_gap ? group.training : group.aside).push_back(blocks.held[i]);
+    }
+    std::ranges::sort(group.training);
+    return group;
+}
+
+void apply_calibration(std::span<const Calibration> choices, std::span<const std::uint32_t> of_row,
+                       Outputs& outputs) {
+    const auto choice = [&](std::size_t r) { return of_row.empty() ? 0 : of_row[r]; };
+    std::vector<std::size_t> first_globals(choices.size());
+    for (const Outputs::Run& run : std::exchange(outputs.runs, {})) {
+        for (std::size_t r = run.first; r < run.first + run.count; ++r) {
+            first_globals[choice(r)] = run.first_global;
+            outputs.extend_runs(choice(r) * outputs.parameters);
+        }
+    }
     const std::vector<double> mean = mean_field(outputs);
     for (std::size_t k = 0; k < outputs.draws(); ++k) {
         for (std::size_t r = 0; r < outputs.rows; ++r) {
             double& latent = outputs.fields[k][r * outputs.outputs];
-            latent = mean[r] + stretch * (latent - mean[r]);
+            latent = mean[r] + choices[choice(r)].stretch * (latent - mean[r]);
         }
-        for (std::size_t p = 0; p < shifts.size(); ++p) {
-            outputs.globals[k][p] += shifts[p];
+        const std::vector<double> learned = std::exchange(outputs.globals[k], {});
+        for (std::size_t c = 0; c < choices.size(); ++c) {
+            for (std::size_t p = 0; p < outputs.parameters; ++p) {
+                outputs.globals[k].push_back(
+                    learned[first_globals[c] + p] +
+                    (p < choices[c].shifts.size() ? choices[c].shifts[p] : 0));
+            }
         }
     }
 }
@@ -155,6 +197,46 @@ Calibration calibrate(const Architecture& net, std::span<const HeldOut> groups) 
         return value / rows;
     };
     return at(numerics::minimise(loss, box, 40, [](std::size_t, double) {}).at);
+}
+
+VariableSituations::VariableSituations(const TrainingSet& set,
+                                       std::span<const std::uint32_t> rows) {
+    const Rows& all = set.rows();
+    const std::size_t count = rows.empty() ? set.size() : rows.size();
+    const std::span<const double> durations = set.measurements().duration;
+    std::array period{all.time[rows.empty() ? 0 : rows.front()], 0.0};
+    period[1] = period[0];
+    const bool spatial = all.time.front() == all.time.back();
+    std::vector<std::vector<std::int32_t>> sites(set.variables());
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t r = rows.empty() ? i : rows[i];
+        const double later = durations.empty() ? 0 : durations[r] - (all.schema->regular ? 1 : 0);
+        period[1] = std::max(period[1], all.time[r] + std::max(later, 0.0));
+        sites[spatial ? 0 : set.variable(r)].push_back(all.site[r]);
+    }
+    for (std::size_t v = 0; v < sites.size(); ++v) {
+        of_variables_.emplace_back(Rows{.time = period, .site = sites[spatial ? 0 : v]});
+    }
+}
+
+Situation VariableSituations::of(const Rows& rows, std::size_t r, std::size_t variable) const {
+    return of_variables_.empty() ? at_gap : of_variables_[variable].of(rows, r);
+}
+
+void VariableSituations::save(Writer& out) const {
+    out.put(!of_variables_.empty());
+    for (const Situations& situations : of_variables_) {
+        situations.save(out);
+    }
+}
+
+void VariableSituations::load(Reader& in, std::size_t variables) {
+    bool any = false;
+    in.get(any);
+    of_variables_.resize(any ? variables : 0);
+    for (Situations& situations : of_variables_) {
+        situations.load(in);
+    }
 }
 
 }  // namespace bnf::field

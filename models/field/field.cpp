@@ -2,9 +2,11 @@
 // mathematics.
 
 #include "field/advice.hpp"
+#include "field/observation.hpp"
 #include "field/training.hpp"
 
-#include <bnf/model.hpp>
+#include <bnf/joint.hpp>
+#include <bnf/measurements.hpp>
 
 #include <algorithm>
 
@@ -13,7 +15,8 @@ namespace {
 using namespace bnf;
 using namespace bnf::field;
 
-class Field final : public Model {
+/// Joined instances share the first one's network, which has outputs for every variable.
+class Field final : public Model, public TakesMeasurements, public Joinable {
 public:
     static Declaration declare() {
         return {
@@ -62,6 +65,14 @@ public:
                  .help = "the observation model; until you name one, the default of `transform` is "
                          "auto"},
                 {.name = "inference", .type = Type::inference, .help = "how members are fitted"},
+                {.name = "calibration_members",
+                 .type = Type::integer,
+                 .fallback = "auto",
+                 .help = "extra members that calibrate the spread at new sites and in the future; "
+                         "auto adds about a quarter; with 0, both get the spread of gaps",
+                 .min = 0,
+                 .max = 4096,
+                 .words = {"auto"}},
             }};
     }
 
@@ -75,41 +86,106 @@ public:
         return {.uses_exposure = net_.traits.uses_exposure, .draws = true, .streams_draws = true};
     }
 
+    void* extension(std::string_view name) override {
+        if (name == TakesMeasurements::id) {
+            return static_cast<TakesMeasurements*>(this);
+        }
+        return name == Joinable::id ? static_cast<Joinable*>(this) : nullptr;
+    }
+
+    Abilities abilities() const override {
+        return {.censoring = true, .periods = true, .areas = true};
+    }
+
     double work(const Rows& training) const override {
+        const std::array variables{Measurements{training}};
+        check_support(variables[0]);
         Architecture net(options_, host_);
-        prepare(net, training);
-        const Plan plan = inference_->plan(training.size(), advised_training(training.size()));
-        return 6 * static_cast<double>(net.products()) * plan.row_gradients;
+        net.prepare(TrainingSet(variables, net.traits.discrete));
+        const Plan plan = inference_->plan(training.size(), advised_training(training.size(), 1));
+        const auto extras =
+            static_cast<double>(extra_members(options_["calibration_members"], plan));
+        return 6 * static_cast<double>(net.products()) * plan.row_gradients *
+               (1 + extras / static_cast<double>(plan.members));
     }
 
     void fit(const Rows& training, Fitting& fitting) override {
-        prepare(net_, training);
-        if (options_["width"].is("auto") && net_.layers.size() > 1) {
-            fitting.chose("width", hidden_widths());
+        fit_measurements({training}, fitting);
+    }
+
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
+        check_support(training);
+        if (joined_.size() > 1) {
+            waiting_ = std::make_unique<MeasurementsCopy>(training);
+        } else {
+            fit_network({&training, 1}, fitting);
         }
-        ensemble_ = train(net_, *inference_, training, host_, fitting);
+    }
+
+    void join(std::span<Joinable* const> models, std::size_t own) override {
+        joined_.clear();
+        for (Joinable* model : models) {
+            joined_.push_back(static_cast<Field*>(model));
+        }
+        variable_ = own;
+    }
+
+    void fit_jointly(Fitting& fitting) override {
+        if (joined_.size() < 2 || variable_ > 0) {
+            return;
+        }
+        std::vector<Measurements> variables;
+        variables.reserve(joined_.size());
+        for (const Field* model : joined_) {
+            variables.push_back(model->waiting_->view());
+        }
+        fit_network(variables, fitting);
+        for (Field* model : joined_) {
+            model->waiting_.reset();
+        }
+    }
+
+    /// The field keeps no record.
+    void refresh() override {}
+    void update_measurements(const Measurements& /*added*/) override {
+        throw InputError("the field cannot take new rows without training; use --refit");
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
-        return make_predictive(net_, calibrated_outputs(rows));
+        return predict_measurements({rows});
+    }
+
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
+        return make_predictive(first().net_, outputs_at(asked));
+    }
+
+    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
+        draw_measurements({rows}, seed, noise, out);
     }
 
     /// A joint draw takes one member's field at all rows, and independent noise at each.
-    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
         constexpr std::size_t block = 1024;
         const Random streams(seed);
-        const std::size_t offset = streams.stream(0).below(ensemble_.draws.size());
-        host_.parallel_for((rows.size() + block - 1) / block, [&](std::size_t b) {
-            const Rows part = rows.slice(b * block, std::min(block, rows.size() - b * block));
-            const Outputs outputs = calibrated_outputs(part);
-            Random random = streams.stream(fingerprint(part)).stream(b);
-            std::vector<double> values(part.size());
-            std::vector<double> unused(part.size());
+        const std::size_t offset = streams.stream(0).below(first().ensemble_.draws.size());
+        host_.parallel_for((asked.size() + block - 1) / block, [&](std::size_t b) {
+            const Measurements some =
+                asked.slice(b * block, std::min(block, asked.size() - b * block));
+            const Outputs outputs = outputs_at(some);
+            Random random = streams.stream(fingerprint(some.rows) + variable_).stream(b);
+            std::vector<double> values(some.size());
+            std::vector<double> unused(some.size());
             for (std::size_t d = 0; d < out.columns; ++d) {
-                const Given given = outputs.given((offset + d) % outputs.draws());
-                noise ? net_.likelihood->sample(given, random, values)
-                      : net_.likelihood->moments(given, values, unused);
-                for (std::size_t r = 0; r < part.size(); ++r) {
+                const std::size_t k = (offset + d) % outputs.draws();
+                if (noise) {
+                    outputs.for_each_run(k, [&](const Given& given, const auto& part) {
+                        outputs.likelihood->sample(given, random, part(std::span(values)));
+                    });
+                } else {
+                    outputs.moments(k, values, unused);
+                }
+                for (std::size_t r = 0; r < some.size(); ++r) {
                     out(b * block + r, d) = values[r];
                 }
             }
@@ -117,33 +193,32 @@ public:
     }
 
     void save(Writer& out) const override {
-        out.version(1);
-        net_.save(out);
-        out.put(ensemble_.calibration.stretch, ensemble_.calibration.shifts,
-                ensemble_.draws.size());
-        for (const Floats& draw : ensemble_.draws) {
-            out.put(std::vector<float>(draw.begin(), draw.end()));
+        out.version(2);
+        if (variable_ == 0) {
+            net_.save(out);
+            ensemble_.save(out);
         }
     }
 
     void load(Reader& in) override {
-        in.version(1, "field");
-        net_.load(in);
-        std::size_t count = 0;
-        in.get(ensemble_.calibration.stretch, ensemble_.calibration.shifts, count);
-        Reader::require(count > 0 &&
-                        ensemble_.calibration.shifts.size() <= net_.traits.parameters.size());
-        for (std::vector<float> draw; ensemble_.draws.size() < count;) {
-            in.get(draw);
-            Reader::require(draw.size() == net_.parameters());
-            ensemble_.draws.emplace_back(draw.begin(), draw.end());
+        const std::uint32_t layout = in.version(2, "field");
+        if (variable_ == 0) {
+            net_.load(in, layout);
+            Reader::require(net_.likelihoods.size() == std::max<std::size_t>(joined_.size(), 1));
+            ensemble_.load(in, layout, net_);
         }
     }
 
 private:
-    void prepare(Architecture& net, const Rows& training) const {
-        check_support(*net.likelihood, training);
-        net.prepare(training);
+    const Field& first() const { return joined_.empty() ? *this : *joined_.front(); }
+
+    void fit_network(std::span<const Measurements> variables, Fitting& fitting) {
+        const TrainingSet set(variables, net_.traits.discrete);
+        net_.prepare(set);
+        if (options_["width"].is("auto") && net_.layers.size() > 1) {
+            fitting.chose("width", hidden_widths());
+        }
+        ensemble_ = train(net_, *inference_, set, options_["calibration_members"], host_, fitting);
     }
 
     /// As the `width` option would give them.
@@ -156,7 +231,15 @@ private:
         return alike ? widths.front() : Value::list(widths);
     }
 
-    void check_support(const Likelihood& likelihood, const Rows& rows) const {
+    void check_support(const Measurements& training) const {
+        const Likelihood& likelihood = *net_.likelihoods.front();
+        Rows rows = training.rows;
+        std::vector<double> allowed(training.censored.size());
+        for (std::size_t r = 0; r < allowed.size(); ++r) {
+            allowed[r] =
+                nearest_allowed(rows.target[r], training.censored[r], net_.traits.discrete);
+        }
+        rows.target = allowed.empty() ? rows.target : allowed;
         std::size_t worst = rows.size();  // the first in the file
         for (std::size_t r = 0; r < rows.size(); ++r) {
             if (!likelihood.supports(rows.target[r]) &&
@@ -192,10 +275,13 @@ private:
         return names;
     }
 
-    Outputs calibrated_outputs(const Rows& rows) const {
-        Outputs outputs = evaluate(net_, ensemble_.draws, rows);
-        ensemble_.calibration.apply(outputs);
-        return outputs;
+    Outputs outputs_at(const Measurements& asked) const {
+        if (first().ensemble_.draws.empty()) {
+            throw InputError(
+                "a field of several targets predicts only after all have been fitted; "
+                "remove 'residual', or fit one target");
+        }
+        return first().ensemble_.outputs(first().net_, asked, variable_);
     }
 
     /// Tells blocks of rows apart, so that separate calls with one seed get independent noise.
@@ -212,6 +298,9 @@ private:
     Architecture net_;
     std::unique_ptr<Inference> inference_;
     Ensemble ensemble_;
+    std::vector<Field*> joined_;
+    std::size_t variable_ = 0;
+    std::unique_ptr<MeasurementsCopy> waiting_;  // from fit() until fit_jointly()
 };
 
 }  // namespace

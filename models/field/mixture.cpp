@@ -1,6 +1,7 @@
 #include "field/mixture.hpp"
 
 #include "field/network.hpp"
+#include "field/observation.hpp"
 #include "numerics/kernels/denormals.hpp"
 #include "numerics/mixture.hpp"
 
@@ -13,25 +14,33 @@ namespace {
 class OneDraw final : public Predictive {
 public:
     OneDraw(const Architecture& net, std::shared_ptr<const Outputs> outputs, std::size_t draw)
-        : net_(net), outputs_(std::move(outputs)), given_(outputs_->given(draw)) {}
+        : net_(net), outputs_(std::move(outputs)), draw_(draw) {}
 
     std::size_t size() const override { return outputs_->rows; }
     bool discrete() const override { return net_.traits.discrete; }
 
     bool cdf(std::span<const double> y, std::span<double> out) const override {
-        net_.likelihood->cdf(given_, y, out);
+        outputs_->for_each_run(draw_, [&](const Given& given, const auto& part) {
+            outputs_->likelihood->cdf(given, part(y), part(out));
+        });
         return true;
     }
 
     bool log_density(std::span<const double> y, std::span<double> out) const override {
-        net_.likelihood->log_density(given_, y, out);
+        outputs_->for_each_run(draw_, [&](const Given& given, const auto& part) {
+            outputs_->likelihood->log_density(given, part(y), part(out));
+        });
         return true;
     }
 
     void quantiles(std::span<const double> levels, View<double> out) const override {
         std::vector<double> roots(size());
         for (std::size_t q = 0; q < levels.size(); ++q) {
-            net_.likelihood->quantile(given_, std::vector<double>(size(), levels[q]), roots);
+            const std::vector<double> level(size(), levels[q]);
+            outputs_->for_each_run(draw_, [&](const Given& given, const auto& part) {
+                outputs_->likelihood->quantile(given, part(std::span(level)),
+                                               part(std::span(roots)));
+            });
             for (std::size_t r = 0; r < size(); ++r) {
                 out(r, q) = roots[r];
             }
@@ -39,7 +48,7 @@ public:
     }
 
     bool moments(std::span<double> mean, std::span<double> variance) const override {
-        net_.likelihood->moments(given_, mean, variance);
+        outputs_->moments(draw_, mean, variance);
         return true;
     }
 
@@ -52,7 +61,7 @@ public:
 private:
     const Architecture& net_;
     std::shared_ptr<const Outputs> outputs_;
-    Given given_;
+    std::size_t draw_;
 };
 
 class LikelihoodMixture final : public numerics::Mixture, public Members {
@@ -85,30 +94,79 @@ private:
     std::shared_ptr<const Outputs> outputs_;
 };
 
-}  // namespace
-
-Outputs evaluate(const Architecture& net, std::span<const Floats> draws, const Rows& rows) {
-    Outputs result{.rows = rows.size(),
-                   .outputs = net.outputs(),
-                   .exposure = {rows.exposure.begin(), rows.exposure.end()}};
+/// Calls `visit(draw, field)` with the variable's outputs at the rows, for each draw in turn.
+template <class Visit>
+void run_forward(const Architecture& net, std::span<const Floats> draws, const Rows& rows,
+                 std::size_t variable, const Visit& visit) {
     Floats features(rows.size() * net.features.columns());
     const View<float> x = view(features, rows.size(), net.features.columns());
     net.features.compute(rows, x);
 
-    const kernels::FlushDenormals flush;
     Network network(net, Use::predict);
     PackedWeights weights(net, Use::predict);
-    for (const Floats& folded : draws) {
-        weights.pack(folded.data());
-        net.features.forward(rows, std::span(folded).subspan(net.sparse), x);
-        result.globals.emplace_back(folded.data() + net.globals, folded.data() + net.sparse);
-        const View<double> field = view(result.fields.emplace_back(rows.size() * net.outputs()),
-                                        rows.size(), net.outputs());
+    std::vector<double> values(rows.size() * net.outputs());
+    const View<double> field = view(values, rows.size(), net.outputs());
+    for (std::size_t k = 0; k < draws.size(); ++k) {
+        const kernels::FlushDenormals flush;
+        weights.pack(draws[k].data());
+        net.features.forward(rows, std::span(draws[k]).subspan(net.sparse), x);
         for (std::size_t first = 0; first < rows.size(); first += tile_rows) {
             const std::size_t count = std::min(tile_rows, rows.size() - first);
             network.forward(weights, x.slice_rows(first, count), field.slice_rows(first, count));
         }
+        visit(k, field.slice_columns(variable * net.traits.outputs, net.traits.outputs));
     }
+}
+
+void evaluate_means(const Architecture& net, std::span<const Floats> draws,
+                    const Measurements& asked, std::size_t variable, Outputs& result) {
+    constexpr std::size_t most_points = 1024;
+    const std::size_t first_global = net.noises[net.noise_of(variable, true)].first_global;
+    for (std::size_t first = 0; first < asked.size();) {
+        Quadrature some(asked.rows.schema);
+        while (first + some.rows() < asked.size() && some.weights.size() < 2 * most_points) {
+            some.add(asked, first + some.rows(), most_points);
+        }
+        run_forward(
+            net, draws, some.points.rows(), variable, [&](std::size_t k, View<double> field) {
+                average_field(*result.likelihood, net.traits.gaussian,
+                              std::span(result.globals[k]).subspan(first_global, result.parameters),
+                              {field, some.weights, some.starts},
+                              view(result.fields[k], result.rows, result.outputs)
+                                  .slice_rows(first, some.rows()),
+                              {});
+            });
+        first += some.rows();
+    }
+}
+
+}  // namespace
+
+Outputs evaluate(const Architecture& net, std::span<const Floats> draws, const Measurements& asked,
+                 std::size_t variable) {
+    Outputs result{.likelihood = net.likelihoods[variable].get(),
+                   .rows = asked.size(),
+                   .outputs = net.traits.outputs,
+                   .parameters = net.traits.parameters.size(),
+                   .exposure = {asked.rows.exposure.begin(), asked.rows.exposure.end()}};
+    for (const Floats& folded : draws) {
+        result.globals.emplace_back(folded.data() + net.globals, folded.data() + net.sparse);
+        result.fields.emplace_back(result.rows * result.outputs);
+    }
+    for (std::size_t r = 0; r < result.rows; ++r) {
+        result.extend_runs(net.noises[net.noise_of(variable, is_mean(asked, r))].first_global);
+    }
+    if (has_means(asked)) {
+        evaluate_means(net, draws, asked, variable, result);
+        return result;
+    }
+    run_forward(net, draws, asked.rows, variable, [&](std::size_t k, View<double> field) {
+        for (std::size_t r = 0; r < field.rows; ++r) {
+            for (std::size_t o = 0; o < field.columns; ++o) {
+                result.fields[k][r * field.columns + o] = field(r, o);
+            }
+        }
+    });
     return result;
 }
 
@@ -121,7 +179,7 @@ std::unique_ptr<Predictive> make_predictive(const Architecture& net, Outputs out
     std::vector<double> mean(outputs.rows);
     std::vector<double> variance(outputs.rows);
     for (std::size_t k = 0; k < outputs.draws(); ++k) {
-        net.likelihood->moments(outputs.given(k), mean, variance);
+        outputs.moments(k, mean, variance);
         for (std::size_t r = 0; r < outputs.rows; ++r) {
             mixture->set(r, mean[r], 0, variance[r], k);
         }

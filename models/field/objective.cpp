@@ -1,6 +1,7 @@
 #include "field/objective.hpp"
 
 #include "field/advice.hpp"
+#include "field/measured_loss.hpp"
 #include "field/weights.hpp"
 #include "numerics/kernels/denormals.hpp"
 
@@ -23,19 +24,23 @@ struct FieldObjective::Workspace {
     Floats x;
     std::vector<double> field, by_field, by_globals;
     std::array<double, tile_rows> y{}, exposure{}, log_density{};
+    std::vector<std::uint32_t> starts;
     Frame frame;  // the tile's raw inputs, for trainable covariates
 };
 
-FieldObjective::FieldObjective(const Architecture& net, const FeatureTable& table,
-                               std::span<const std::uint32_t> rows, Use use, const Host& host)
+FieldObjective::FieldObjective(const Architecture& net, const TrainingSet& set,
+                               const FeatureTable& table, std::span<const std::uint32_t> rows,
+                               Use use, const Host& host, Random random)
     : net_(net),
+      set_(set),
       table_(table),
       rows_(rows),
       host_(host),
+      random_(random),
       folded_(net.sparse),
       by_folded_(net.sparse),
       packed_(net, use),
-      globals_(net.traits.parameters.size()),
+      globals_(net.global_parameters.size()),
       is_touched_(net.features.parameters()) {
     for (std::size_t thread = 0; thread < host.threads(); ++thread) {
         workspaces_.push_back(std::make_unique<Workspace>(net, use));
@@ -54,7 +59,7 @@ std::vector<WeightMatrices::Matrix> FieldObjective::matrices() const {
 }
 
 bool FieldObjective::advises_preconditioning() const {
-    return field::advises_preconditioning(table_.rows().size());
+    return field::advises_preconditioning(set_.size());
 }
 
 void FieldObjective::initialise(Random& random, std::span<float> theta) const {
@@ -65,7 +70,7 @@ void FieldObjective::initialise(Random& random, std::span<float> theta) const {
         } while (std::abs(weight) > 2);
     }
     for (std::size_t p = 0; p < globals_.size(); ++p) {
-        theta[net_.globals + p] = static_cast<float>(net_.traits.parameters[p].initial);
+        theta[net_.globals + p] = static_cast<float>(net_.global_parameters[p].initial);
     }
     for (const Features::Learned& part : net_.features.learned()) {
         part.covariate->initialise(random, theta.subspan(net_.sparse + part.first_parameter,
@@ -81,10 +86,10 @@ double FieldObjective::gradient(std::span<const float> theta, std::span<const st
     std::copy_n(theta.data() + net_.globals, globals_.size(), globals_.begin());
     std::fill(by_folded_.begin(), by_folded_.end(), 0.0F);
     choose_rows(batch);
-    entry_index_.resize(batch.size() * net_.features.entries_per_row());
+    entry_index_.resize(batch_.size() * net_.features.entries_per_row());
     entry_amount_.resize(entry_index_.size());
 
-    const std::size_t tiles = (batch.size() + tile_rows - 1) / tile_rows;
+    const std::size_t tiles = tile_starts_.size() - 1;
     double loss = 0;
     if (workspaces_.size() > 1 && tiles > 1) {
         loss = tiles_in_parallel(theta, tiles);
@@ -104,6 +109,30 @@ void FieldObjective::choose_rows(std::span<const std::uint32_t> batch) {
     // The table is in order of time, so this makes runs, which pay if times recur in a batch.
     if (shared_columns(net_.features) > 0 && 4 * batch.size() >= 3 * table_.times()) {
         std::ranges::sort(batch_);
+    }
+    tile_starts_.clear();
+    if (set_.plain()) {
+        for (std::size_t first = 0; first < batch.size(); first += tile_rows) {
+            tile_starts_.push_back(first);
+        }
+    } else {
+        choose_points();
+    }
+    tile_starts_.push_back(batch.size());
+}
+
+// A row's points stay in one tile.
+void FieldObjective::choose_points() {
+    measured_.swap(batch_);
+    batch_.clear();
+    weights_.clear();
+    starts_.assign(1, 0);
+    for (std::size_t i = 0; i < measured_.size(); ++i) {
+        set_.sample(measured_[i], random_, batch_, weights_);
+        starts_.push_back(static_cast<std::uint32_t>(batch_.size()));
+        if (i == 0 || batch_.size() - starts_[tile_starts_.back()] > tile_rows) {
+            tile_starts_.push_back(i);
+        }
     }
 }
 
@@ -146,35 +175,19 @@ double FieldObjective::tiles_in_parallel(std::span<const float> theta, std::size
     return loss;
 }
 
-double FieldObjective::tile(Workspace& own, std::span<const float> theta, std::size_t index,
-                            float* sum) {
-    const std::size_t first = index * tile_rows;
-    const std::size_t n = std::min(tile_rows, batch_.size() - first);
-    const std::span<const std::uint32_t> rows = std::span(batch_).subspan(first, n);
-    const Features& features = net_.features;
-    const Rows& all = table_.rows();
-    const std::span<const float> learned = theta.subspan(net_.sparse);
-
-    own.frame.clear();
-    const View<float> x = view(own.x, n, features.columns());
-    table_.gather(rows, x, own.y);
-    for (std::size_t r = 0; r < n && !all.exposure.empty(); ++r) {
-        own.exposure[r] = all.exposure[rows[r]];
+double FieldObjective::exact_loss(Workspace& own, std::span<const std::uint32_t> rows,
+                                  float* sum) const {
+    const std::size_t n = rows.size();
+    const std::span<const double> exposure = table_.rows().exposure;
+    for (std::size_t r = 0; r < n && !exposure.empty(); ++r) {
+        own.exposure[r] = exposure[rows[r]];
     }
-    if (!features.learned().empty()) {
-        for (std::size_t r = 0; r < n; ++r) {
-            own.frame.append(all, rows[r]);
-        }
-        features.forward(own.frame.rows(), learned, x);
-    }
-
-    const View<double> field = view(own.field, n, net_.outputs());
     const View<double> by_field = view(own.by_field, n, net_.outputs());
     const View<double> by_globals = view(own.by_globals, n, globals_.size());
-    own.network.forward(packed_, x, field);
-    const Given given{field, globals_, std::span(own.exposure).first(all.exposure.empty() ? 0 : n)};
-    net_.likelihood->gradient(given, std::span(own.y).first(n), std::span(own.log_density).first(n),
-                              by_field, by_globals);
+    const Given given{view(own.field, n, net_.outputs()), globals_,
+                      std::span(own.exposure).first(exposure.empty() ? 0 : n)};
+    net_.likelihoods.front()->gradient(given, std::span(own.y).first(n),
+                                       std::span(own.log_density).first(n), by_field, by_globals);
 
     // The loss is the negative of the log density.
     double loss = 0;
@@ -190,6 +203,45 @@ double FieldObjective::tile(Workspace& own, std::span<const float> theta, std::s
             total -= by_globals(r, p);
         }
         sum[net_.globals + p] += static_cast<float>(total);
+    }
+    return loss;
+}
+
+double FieldObjective::tile(Workspace& own, std::span<const float> theta, std::size_t index,
+                            float* sum) {
+    const std::size_t begin = tile_starts_[index];
+    const std::size_t end = tile_starts_[index + 1];
+    const std::size_t first = set_.plain() ? begin : starts_[begin];
+    const std::size_t n = (set_.plain() ? end : starts_[end]) - first;
+    const std::span<const std::uint32_t> rows = std::span(batch_).subspan(first, n);
+    const Features& features = net_.features;
+    const Rows& all = table_.rows();
+    const std::span<const float> learned = theta.subspan(net_.sparse);
+
+    own.frame.clear();
+    const View<float> x = view(own.x, n, features.columns());
+    table_.gather(rows, x, own.y);
+    if (!features.learned().empty()) {
+        for (std::size_t r = 0; r < n; ++r) {
+            own.frame.append(all, rows[r]);
+        }
+        features.forward(own.frame.rows(), learned, x);
+    }
+
+    const View<double> field = view(own.field, n, net_.outputs());
+    const View<double> by_field = view(own.by_field, n, net_.outputs());
+    own.network.forward(packed_, x, field);
+    double loss = 0;
+    if (set_.plain()) {
+        loss = exact_loss(own, rows, sum);
+    } else {
+        own.starts.clear();
+        for (std::size_t i = begin; i <= end; ++i) {
+            own.starts.push_back(starts_[i] - starts_[begin]);
+        }
+        loss = measured_loss(net_, set_, std::span(measured_).subspan(begin, end - begin),
+                             {field, std::span(weights_).subspan(first, n), own.starts}, globals_,
+                             by_field, sum + net_.globals);
     }
 
     const View<const float> by_x = own.network.backward(packed_, x, by_field, sum);
@@ -242,7 +294,7 @@ void FieldObjective::prior_slope(std::size_t first, std::span<const float> theta
     }
     for (std::size_t i = std::max(first, net_.globals);
          i < std::min(first + theta.size(), net_.sparse); ++i) {
-        const Parameter& p = net_.traits.parameters[i - net_.globals];
+        const Parameter& p = net_.global_parameters[i - net_.globals];
         out[i - first] =
             static_cast<float>((in[i - first] - p.prior_mean) / (p.prior_scale * p.prior_scale));
     }
@@ -254,7 +306,7 @@ double FieldObjective::prior(std::span<const float> theta) const {
         double z = theta[i];
         const bool global = i >= net_.globals && i < net_.sparse;
         if (global) {
-            const Parameter& p = net_.traits.parameters[i - net_.globals];
+            const Parameter& p = net_.global_parameters[i - net_.globals];
             z = (z - p.prior_mean) / p.prior_scale;
         }
         sum += net_.logistic_prior && !global ? std::abs(z) + 2 * std::log1p(std::exp(-std::abs(z)))

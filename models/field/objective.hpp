@@ -12,9 +12,10 @@ namespace bnf::field {
 /// result does not depend on the thread count.
 class FieldObjective final : public Objective, public WeightMatrices {
 public:
-    /// `rows` are the indices into the table that this member trains on.
-    FieldObjective(const Architecture& net, const FeatureTable& table,
-                   std::span<const std::uint32_t> rows, Use use, const Host& host);
+    /// `table` holds the set's points, and `rows` are the set's rows that this member trains on.
+    /// `random` picks the points of means.
+    FieldObjective(const Architecture& net, const TrainingSet& set, const FeatureTable& table,
+                   std::span<const std::uint32_t> rows, Use use, const Host& host, Random random);
     ~FieldObjective() override;
 
     std::size_t parameters() const override { return net_.parameters(); }
@@ -38,16 +39,25 @@ private:
     struct Workspace;
 
     void choose_rows(std::span<const std::uint32_t> batch);
+    void choose_points();
+    double exact_loss(Workspace& own, std::span<const std::uint32_t> rows, float* sum) const;
     double tile(Workspace& own, std::span<const float> theta, std::size_t index, float* sum);
     double tiles_in_parallel(std::span<const float> theta, std::size_t tiles);
     void scatter_sparse(std::span<float> gradient);
 
     const Architecture& net_;
+    const TrainingSet& set_;
     const FeatureTable& table_;
     std::span<const std::uint32_t> rows_;
     const Host& host_;
+    Random random_;
     std::vector<std::unique_ptr<Workspace>> workspaces_;  // one for each thread
     std::vector<std::uint32_t> batch_;                    // as rows of the table
+    // Unless the set is plain: the batch as rows of the set, where each begins in batch_, and the
+    // weight of each point.
+    std::vector<std::uint32_t> measured_, starts_;
+    std::vector<double> weights_;
+    std::vector<std::size_t> tile_starts_;  // each tile's first row of the batch, and then the end
     Floats folded_, by_folded_;
     PackedWeights packed_;
     std::vector<double> globals_;

@@ -19,12 +19,24 @@ std::string field_with(const std::string& options) {
 
 /// A field's objective over 300 rows, at a random point.
 struct Problem {
-    explicit Problem(const std::string& options)
+    /// With `measured`, rows are censored, means and of two variables, in every combination.
+    explicit Problem(const std::string& options, bool measured = false)
         : net(testing::registry().resolve(Kind::model,
                                           testing::registry().parse(field_with(options))),
               testing::registry()) {
-        net.prepare(panel.rows());
-        table = std::make_unique<field::FeatureTable>(net.features, panel.rows(), fitting);
+        std::vector<Measurements> variables{{panel.rows()}};
+        if (measured) {
+            for (std::size_t r = 0; r < rows.size(); ++r) {
+                censored.push_back(static_cast<Censoring>(static_cast<int>(r % 3) - 1));
+                duration.push_back(r % 7 < 2 ? 3 : 0);
+                area.push_back(r % 5 < 2 ? 0 : -1);
+            }
+            const Measurements all{panel.rows(), censored, duration, area, areas};
+            variables = {all.slice(0, 180), all.slice(180, 120)};
+        }
+        set = std::make_unique<field::TrainingSet>(variables, net.traits.discrete);
+        net.prepare(*set);
+        table = std::make_unique<field::FeatureTable>(net.features, set->points(), fitting);
         std::iota(rows.begin(), rows.end(), 0);
         Random random(5);
         for (std::size_t i = 0; i < net.parameters(); ++i) {
@@ -33,7 +45,7 @@ struct Problem {
     }
 
     field::FieldObjective objective(field::Use use = field::Use::train) const {
-        return {net, *table, rows, use, testing::registry()};
+        return {net, *set, *table, rows, use, testing::registry(), Random(0)};
     }
 
     /// The central difference of `f` along parameter i, over two steps to cancel its main error.
@@ -53,6 +65,11 @@ struct Problem {
                          }};
     testing::RecordedFitting fitting;
     field::Architecture net;
+    std::vector<Censoring> censored;
+    std::vector<double> duration, corners{0.1, 0.2, 0.9, 0.3, 0.5, 0.8}, shares{0.2, 0.3, 0.5};
+    std::vector<std::int32_t> area;
+    std::vector<Area> areas{{view(corners, 3, 2), shares}};
+    std::unique_ptr<field::TrainingSet> set;
     std::unique_ptr<field::FeatureTable> table;
     std::vector<std::uint32_t> rows = std::vector<std::uint32_t>(300);
     std::vector<float> theta;
@@ -87,6 +104,23 @@ TEST_CASE("every derivative of the loss and the prior matches finite differences
         REQUIRE(slope[i] == Approx(problem.difference(i, [&](const auto& at) {
                                 return other.prior(at);
                             })).margin(1e-4));
+    }
+}
+
+TEST_CASE("limits, means and several variables have the gradient of finite differences") {
+    const std::string likelihood =
+        GENERATE("normal", "{type: normal, varying: true}", "poisson", "lognormal");
+    const Problem problem("covariates: linear, depth: 1, width: 3, likelihood: " + likelihood,
+                          true);
+    REQUIRE(problem.net.noises.size() == 4);
+    auto objective = problem.objective();
+    std::vector<float> gradient(problem.theta.size()), unused = gradient;
+    objective.gradient(problem.theta, problem.rows, gradient);
+    for (std::size_t i = 0; i < gradient.size(); ++i) {
+        INFO(likelihood << ", parameter " << i);
+        const double expected = problem.difference(
+            i, [&](const auto& at) { return objective.gradient(at, problem.rows, unused); });
+        REQUIRE(gradient[i] == Approx(expected).epsilon(2e-3).margin(2e-3));
     }
 }
 
