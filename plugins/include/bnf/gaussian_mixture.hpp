@@ -4,6 +4,7 @@
 #include <bnf/normal.hpp>
 #include <bnf/predictive.hpp>
 #include <bnf/roots.hpp>
+#include <bnf/vectorised_normal.hpp>
 
 #include <limits>
 #include <vector>
@@ -39,13 +40,36 @@ public:
     std::size_t size() const override { return rows_; }
 
     void quantiles(std::span<const double> levels, View<double> out) const override {
-        std::vector<double> mean(rows_);
-        std::vector<double> variance(rows_);
-        moments(mean, variance);
-        for (std::size_t q = 0; q < levels.size(); ++q) {
-            const double z = normal_quantile(levels[q]);
+        std::vector<double> z(levels.size());
+        std::transform(levels.begin(), levels.end(), z.begin(), normal_quantile);
+        if (components_ == 1) {
             for (std::size_t r = 0; r < rows_; ++r) {
-                out(r, q) = quantile_at(r, levels[q], z, mean[r] + z * std::sqrt(variance[r]));
+                for (std::size_t q = 0; q < levels.size(); ++q) {
+                    out(r, q) = means_[r] + z[q] * sds_[r];
+                }
+            }
+            return;
+        }
+        std::vector<Component> block(components_);
+        for (std::size_t first = 0; first < rows_; first += lanes) {
+            const std::size_t count = std::min(lanes, rows_ - first);
+            for (std::size_t k = 0; k < components_; ++k) {
+                for (std::size_t i = 0; i < lanes; ++i) {
+                    const std::size_t at = k * rows_ + first + std::min(i, count - 1);
+                    block[k].mean[i] = means_[at];
+                    block[k].sd[i] = sds_[at];
+                }
+            }
+            Search search;
+            vectorised([&] { search.describe(block); });
+            for (std::size_t q = 0; q < levels.size(); ++q) {
+                vectorised([&] { search.run(block, levels[q], z[q]); });
+                for (std::size_t i = 0; i < count; ++i) {
+                    const auto excess = [&](double y) { return cdf_at(first + i, y) - levels[q]; };
+                    out(first + i, q) = search.open[i] == 0
+                                            ? search.y[i]
+                                            : find_root(excess, search.low[i], search.high[i]);
+                }
             }
         }
     }
@@ -99,42 +123,102 @@ private:
         return sum / static_cast<double>(components_);
     }
 
-    /// `z` is the standard normal's quantile. From a good guess, Halley's method needs two steps,
-    /// a quarter of the evaluations of the bracketing search that takes over if it strays.
-    double quantile_at(std::size_t r, double level, double z, double guess) const {
-        // The mixture's quantile lies between the least and the greatest component's.
-        double low = std::numeric_limits<double>::infinity();
-        double high = -low;
-        double narrowest = low;
-        for (std::size_t at = r; at < means_.size(); at += rows_) {
-            low = std::min(low, means_[at] + z * sds_[at]);
-            high = std::max(high, means_[at] + z * sds_[at]);
-            narrowest = std::min(narrowest, sds_[at]);
+    /// Quantiles are found for this many rows at once. Short blocks are padded, so that every row
+    /// goes through the same instructions.
+    static constexpr std::size_t lanes = 16;
+    using Lanes = std::array<double, lanes>;
+
+    struct Component {
+        Lanes mean, sd, precision;
+    };
+
+    template <class Body>
+    [[gnu::always_inline]] static void each_lane(const Body& body) {
+#pragma omp simd
+        for (std::size_t i = 0; i < lanes; ++i) {
+            body(i);
         }
-        if (low == high) {
-            return low;
-        }
-        double y = std::min(std::max(guess, low), high);
-        for (int attempt = 0; attempt < 4 && y >= low && y <= high; ++attempt) {
-            double excess = 0;
-            double slope = 0;
-            double bend = 0;
-            for (std::size_t at = r; at < means_.size(); at += rows_) {
-                const double precision = 1 / sds_[at];
-                const double u = (y - means_[at]) * precision;
-                const double density = normal_density(u) * precision;
-                excess += normal_cdf(u) - level;
-                slope += density;
-                bend -= density * u * precision;
-            }
-            const double newton = excess / slope;
-            y -= newton / (1 - 0.5 * newton * bend / slope);
-            if (std::abs(newton) < 1e-4 * narrowest) {
-                return y;  // the error is about the cube of the step
-            }
-        }
-        return find_root([&](double x) { return cdf_at(r, x) - level; }, low, high);
     }
+
+    /// Halley's method, which halves a bracket where it would leave it. Rows that are still `open`
+    /// after a few steps are left to a slower search.
+    struct Search {
+        Lanes centre{}, spread{}, narrowest{}, y{}, low{}, high{}, open{};
+
+        [[gnu::always_inline]] void describe(std::span<Component> block) {
+            const double share = 1 / static_cast<double>(block.size());
+            narrowest = block[0].sd;
+            for (Component& c : block) {
+                each_lane([&](std::size_t i) {
+                    c.precision[i] = 1 / c.sd[i];
+                    centre[i] += share * c.mean[i];
+                    narrowest[i] = c.sd[i] < narrowest[i] ? c.sd[i] : narrowest[i];
+                });
+            }
+            for (const Component& c : block) {
+                each_lane([&](std::size_t i) {
+                    const double away = c.mean[i] - centre[i];
+                    spread[i] += share * (away * away + c.sd[i] * c.sd[i]);
+                });
+            }
+            each_lane([&](std::size_t i) { spread[i] = std::sqrt(spread[i]); });
+        }
+
+        /// `z` is the standard normal's quantile.
+        [[gnu::always_inline]] void run(std::span<const Component> block, double level, double z) {
+            // The mixture's quantile lies between the least and the greatest component's.
+            low.fill(std::numeric_limits<double>::infinity());
+            high.fill(-std::numeric_limits<double>::infinity());
+            for (const Component& c : block) {
+                each_lane([&](std::size_t i) {
+                    const double own = c.mean[i] + z * c.sd[i];
+                    low[i] = own < low[i] ? own : low[i];
+                    high[i] = own > high[i] ? own : high[i];
+                });
+            }
+            each_lane([&](std::size_t i) {
+                const double guess = centre[i] + z * spread[i];
+                y[i] = guess < low[i] ? low[i] : guess > high[i] ? high[i] : guess;
+                open[i] = low[i] < high[i] ? 1 : 0;
+            });
+            Lanes from = low;
+            Lanes to = high;
+            for (int attempt = 0; attempt < 12 && open != Lanes{}; ++attempt) {
+                step(block, level, from, to);
+            }
+        }
+
+        [[gnu::always_inline]] void step(std::span<const Component> block, double level,
+                                         Lanes& from, Lanes& to) {
+            Lanes excess{}, slope{}, bend{};
+            for (const Component& c : block) {
+                each_lane([&](std::size_t i) {
+                    const double u = (y[i] - c.mean[i]) * c.precision[i];
+                    const fast::NormalAt normal = fast::normal_at(u);
+                    const double density = normal.density * c.precision[i];
+                    excess[i] += normal.cdf - level;
+                    slope[i] += density;
+                    bend[i] -= density * u * c.precision[i];
+                });
+            }
+            each_lane([&](std::size_t i) {
+                const double at = y[i];
+                const double below = excess[i] < 0 ? at : from[i];
+                const double above = excess[i] < 0 ? to[i] : at;
+                const double newton = excess[i] / slope[i];
+                const double next = at - newton / (1 - 0.5 * newton * bend[i] / slope[i]);
+                // The error is then about the cube of the step.
+                const bool done = std::abs(newton) < 1e-4 * narrowest[i];
+                const double middle = (below + above) / 2;
+                const double inside = next > below ? (next < above ? next : middle) : middle;
+                const double was_open = open[i];
+                y[i] = was_open == 0 ? at : done ? next : inside;
+                open[i] = done ? 0 : was_open;
+                from[i] = below;
+                to[i] = above;
+            });
+        }
+    };
 
     /// The law of total variance, less `noise_removed` times the noise.
     bool spread(std::span<double> mean, std::span<double> variance, double noise_removed) const {
