@@ -113,7 +113,7 @@ void TrainingSet::sample(std::size_t r, Random& random, std::vector<std::uint32_
         }
         return;
     }
-    ShareFinder finder(std::span(weights_).subspan(first, count));
+    ShareFinder finder({weights_.data() + first, count});
     for (std::size_t share = 0; share < points_per_step; ++share) {
         const double level = (static_cast<double>(share) + random.uniform()) / points_per_step;
         points.push_back(places_[first + finder.at(level)]);

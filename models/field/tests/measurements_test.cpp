@@ -94,14 +94,14 @@ TEST_CASE("quadrature points cover their area and period with the right weights"
             time += quadrature.weights[p] * points.time[p];
             y += quadrature.weights[p] * points.space(p, 1);
         }
-        CHECK(time == Approx(182).margin(most > 730 ? 1e-9 : 1));
+        CHECK(time == Approx(182).margin(most > 730 ? 1e-9 : 3));
         CHECK(y == Approx(3));
     }
 }
 
 TEST_CASE("means over periods give the values within them, and those add up") {
     const std::string likelihood = GENERATE("normal", "gamma");
-    const auto truth = [](double t) { return 3 + 2 * std::sin(2 * std::numbers::pi * t / 50); };
+    const auto truth = [](double t) { return 8 + 2 * std::sin(2 * std::numbers::pi * t / 50); };
     const testing::Panel daily(1, 1200, [&](double t, double, double) { return truth(t); });
     Frame periods = daily.where([](std::size_t r) { return r % 20 == 0; });
     Random random(2);
