@@ -16,6 +16,6 @@ include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(folder plugins numerics framework likelihoods activations covariates inference models python benchmarks packaging)
+foreach(folder plugins numerics framework likelihoods activations covariates covariances inference models python benchmarks packaging)
     add_subdirectory(${folder})
 endforeach()

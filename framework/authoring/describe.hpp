@@ -5,8 +5,8 @@
 
 namespace bnf::authoring {
 
-inline constexpr std::array all_kinds{Kind::model, Kind::likelihood, Kind::inference,
-                                      Kind::covariate, Kind::activation};
+inline constexpr std::array all_kinds{Kind::model,     Kind::likelihood, Kind::inference,
+                                      Kind::covariate, Kind::activation, Kind::covariance};
 
 /// A line for each plugin, by kind.
 std::string list_plugins(const Registry& registry);

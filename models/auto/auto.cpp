@@ -42,6 +42,8 @@ public:
                  .fallback = "2400",
                  .help = "kriging's option: fewer is faster to fit",
                  .min = 100},
+                StatedCovariance::covariance_option(),
+                StatedCovariance::nugget_option(),
             }};
     }
 
@@ -52,7 +54,8 @@ public:
                    .field = options["try_field"].flag(),
                    .holdout = options["holdout"].number(),
                    .neighbours = options["neighbours"].count(),
-                   .trials = options["trials"].count()} {}
+                   .trials = options["trials"].count(),
+                   .covariance = StatedCovariance::read(options, host)} {}
 
     void* extension(std::string_view name) override {
         if (name == Updatable::id && (!released_ || released_->updatable())) {
@@ -98,7 +101,7 @@ public:
 
     void load(Reader& in) override {
         if (in.version(2, "auto") == 2) {
-            recipe_ = std::make_unique<Recipe>(in, host_);
+            recipe_ = std::make_unique<Recipe>(in, options_.covariance, host_);
         } else {
             released_ = std::make_unique<ReleasedRecipe>(in, given_, host_);
         }

@@ -35,8 +35,11 @@ Record choose_scale(const Rows& training, const RecipeOptions& options, const Ho
     const auto observations = std::make_shared<const Observations>(training);
     const Support support = Support::of(observations->rows(), options.stated);
     report_target(*observations, support, fitting);
-    std::vector<Link> links = options.transforms ? Record::links_for(observations->rows(), support)
-                                                 : std::vector<Link>(1);
+    // A stated variance is in the target's own units.
+    const bool transforms =
+        options.transforms && !(options.covariance && options.covariance->states_variance());
+    std::vector<Link> links =
+        transforms ? Record::links_for(observations->rows(), support) : std::vector<Link>(1);
     links.resize(training.size() < 2 * rows_for_validation ? 1 : links.size());
 
     std::optional<Record> best;
@@ -48,7 +51,7 @@ Record choose_scale(const Rows& training, const RecipeOptions& options, const Ho
                          static_cast<double>(links.size()));
     };
     for (const Link& link : links) {
-        Record record(observations, support, link, random.stream(0), host);
+        Record record(observations, support, link, options.covariance, random.stream(0), host);
         if (links.size() == 1) {
             return record;
         }
@@ -247,8 +250,8 @@ void Recipe::save(Writer& out) const {
     }
 }
 
-Recipe::Recipe(Reader& in, const Host& host)
-    : host_(host), record_(in), situations_(record_.rows()) {
+Recipe::Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host)
+    : host_(host), record_(in, covariance), situations_(record_.rows()) {
     in.get(neighbours_);
     Reader::require(neighbours_ <= 1000);
     for (Ensemble& ensemble : ensembles_) {

@@ -14,12 +14,13 @@ struct RecipeOptions {
     std::size_t neighbours = 0;
     std::size_t trials = 0;
     StatedSupport stated{};
+    std::optional<StatedCovariance> covariance{};
 };
 
 class Recipe {
 public:
     Recipe(const Rows& training, const RecipeOptions& options, const Host& host, Fitting& fitting);
-    Recipe(Reader& in, const Host& host);
+    Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host);
 
     const Support& support() const { return record_.support(); }
 

@@ -19,6 +19,14 @@ Scaling robust_scaling(const Vector& values) {
     return {quantile_of(values, 0.5), range > 0 ? range : most > least ? most - least : 1};
 }
 
+/// A stated covariance also takes the place of the sites' own levels and scales.
+std::shared_ptr<Kriged> kriging_with(const std::optional<StatedCovariance>& covariance) {
+    auto kriged = std::make_shared<Kriged>();
+    kriged->site_effects = !covariance;
+    kriged->anomaly.covariance = covariance ? Covariance(*covariance) : Covariance();
+    return kriged;
+}
+
 }  // namespace
 
 std::vector<Link> Record::links_for(const Rows& rows, const Support& support) {
@@ -46,7 +54,8 @@ std::vector<Link> Record::links_for(const Rows& rows, const Support& support) {
 }
 
 Record::Record(std::shared_ptr<const Observations> observations, const Support& support,
-               const Link& link, Random random, const Host& host)
+               const Link& link, const std::optional<StatedCovariance>& covariance, Random random,
+               const Host& host)
     : support_(support), link_(link) {
     mean_rate_ = support.exposure ? mean_rate_of(observations->rows()) : 1;
     take(std::move(observations));
@@ -54,7 +63,7 @@ Record::Record(std::shared_ptr<const Observations> observations, const Support& 
         weigh_counts();
     }
     for (std::size_t k = 0; k < targets_.size(); ++k) {
-        krigings_.push_back(std::make_shared<Kriged>());
+        krigings_.push_back(kriging_with(covariance));
         krigings_[k]->fit_mean(rows_of(k), noise_, std::nullopt, random, host);
     }
     summarise();
@@ -146,7 +155,8 @@ void Record::fit_covariances(std::size_t trials, std::size_t neighbours, Random 
 void Record::tune_blend(std::size_t trials, std::size_t neighbours, Random random,
                         const Host& host) {
     const bool binary = support_.whole && support_.upper - support_.lower == 1;
-    if (!support_.angle && !support_.exposure && !binary) {
+    if (!support_.angle && !support_.exposure && !binary &&
+        krigings_[0]->anomaly.covariance.stated() == nullptr) {
         Kriged& kriged = *krigings_[0];
         kriged.blend.tune(kriged.mean.effects().frequencies(), neighbours, trials / 25, random,
                           host);
@@ -186,13 +196,13 @@ void Record::save(Writer& out) const {
     observations_->save(out);
 }
 
-Record::Record(Reader& in) {
+Record::Record(Reader& in, const std::optional<StatedCovariance>& covariance) {
     support_.load(in);
     link_.load(in);
     in.get(mean_rate_, noise_factor_, level_.centre, level_.scale, exogenous_.centre,
            exogenous_.scale, categories_, sites_repeat_, cycles_);
     while (krigings_.size() < (support_.angle ? 2U : 1U)) {
-        Kriged& kriged = *krigings_.emplace_back(std::make_shared<Kriged>());
+        Kriged& kriged = *krigings_.emplace_back(kriging_with(covariance));
         kriged.embedding.load(in);
         kriged.mean.load(in, 2);
         kriged.anomaly.load_parameters(in);

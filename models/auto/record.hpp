@@ -15,8 +15,9 @@ class Record {
 public:
     /// Fits the means. The covariances are left to fit_covariances().
     Record(std::shared_ptr<const Observations> observations, const Support& support,
-           const Link& link, Random random, const Host& host);
-    explicit Record(Reader& in);
+           const Link& link, const std::optional<StatedCovariance>& covariance, Random random,
+           const Host& host);
+    Record(Reader& in, const std::optional<StatedCovariance>& covariance);
 
     /// The scales that suit the targets, the safest first.
     static std::vector<Link> links_for(const Rows& rows, const Support& support);

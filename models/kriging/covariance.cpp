@@ -9,9 +9,6 @@
 namespace bnf::kriging {
 namespace {
 
-/// Keeps the matrices well conditioned for a smooth field without noise.
-constexpr double least_nugget = 1e-8;
-
 double logistic(double x) {
     return 1 / (1 + std::exp(-x));
 }
@@ -22,22 +19,18 @@ struct Matern {
     double by_logit_smoothness = 0;
 };
 
-/// exp(-x) (1 + s(2 - s) x + s^2 x^2 / 3)
-Matern matern(double x, double s) {
-    if (x > 60) {
-        return {};
-    }
-    const double decay = std::exp(-x);
+/// exp(-x) (1 + s(2 - s) x + s^2 x^2 / 3). It ends before its products could become denormal.
+inline Matern matern(double x, double s) {
+    const double decay = x > 60 ? 0 : fast::exponential(-x);
     const double linear = s * (2 - s);
-    const double quadratic = s * s / 3;
+    const double quadratic = s * s * (1.0 / 3);
     const double value = decay * (1 + x * (linear + x * quadratic));
     return {value, x * (value - decay * (linear + 2 * x * quadratic)),
-            decay * x * (2 - 2 * s + x * s * 2 / 3) * s * (1 - s)};
+            decay * x * (2 - 2 * s + x * s * (2.0 / 3)) * s * (1 - s)};
 }
 
-/// The value alone, in a form that vectorises.
 inline double matern_value(double x, double s) {
-    return fast::exponential(-x) * (1 + x * (s * (2 - s) + x * (s * s * (1.0 / 3))));
+    return matern(x, s).value;
 }
 
 /// Numbers the distinct items in order of appearance, and lists the first of each.
@@ -56,23 +49,50 @@ void number_distinct(std::size_t count, const Same& same, Indices& numbers, Indi
     }
 }
 
-std::size_t packed(std::size_t i, std::size_t j) {
-    return i > j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i;
+inline std::size_t packed(std::size_t i, std::size_t j) {
+    const std::size_t high = std::max(i, j);
+    return high * (high + 1) / 2 + std::min(i, j);
+}
+
+/// The fields, and then both terms of the same site together.
+constexpr std::size_t slots = fields + 1;
+
+/// Writes `count` x `slots`: each field's factor times M at x times its rate, and then `last`.
+void tabulate_matern(const double* x, std::size_t count, std::array<double, fields> rates,
+                     std::array<double, fields> factors, double smoothness, const double* last,
+                     double* out) {
+    for_each_lane(count, [x, smoothness, last, out, r0 = rates[0], r1 = rates[1], r2 = rates[2],
+                          f0 = factors[0], f1 = factors[1], f2 = factors[2]](std::size_t i) {
+        const double own = last[i];
+        const double at = x[i];
+        out[slots * i] = f0 * matern_value(at * r0, smoothness);
+        out[slots * i + 1] = f1 * matern_value(at * r1, smoothness);
+        out[slots * i + 2] = f2 * matern_value(at * r2, smoothness);
+        out[slots * i + 3] = own;
+    });
+}
+
+/// Writes M at each x times the rate, then its derivatives by the log range and by the smoothness.
+void tabulate_slopes(const Vector& x, double rate, double smoothness, Vector& out) {
+    out.resize(3 * x.size());
+    for_each_lane(x.size(), [from = x.data(), to = out.data(), count = x.size(), rate,
+                             smoothness](std::size_t i) {
+        const Matern m = matern(from[i] * rate, smoothness);
+        to[i] = m.value;
+        to[count + i] = m.by_log_range;
+        to[2 * count + i] = m.by_logit_smoothness;
+    });
 }
 
 }  // namespace
 
-/// Each term's variance times its correlation in space.
-struct Covariance::InSpace {
-    std::array<double, terms> value;
-    std::array<double, fields> by_range, by_smoothness;
-    /// The derivatives of -log d.
-    double by_north, by_shear, by_last;
-};
-
-struct Covariance::InTime {
-    std::array<double, terms> value, by_persistence;
-    std::array<double, fields> by_smoothness;
+/// Neighbours share few sites and times, so the exponentials are taken for those pairs alone.
+struct Covariance::Pairs {
+    /// Each point's number among the distinct places and times, and the first point of each.
+    Indices place, places, time, times;
+    Vector distances, same_site, lags, of_site;
+    /// Pairs x slots. Those in time include the variances.
+    Vector in_space, in_time;
 };
 
 Covariance::Covariance(const Parameters& parameters)
@@ -92,106 +112,119 @@ Covariance::Covariance(const Parameters& parameters)
     nugget_ = std::exp(parameters[at::nugget]) + least_nugget;
 }
 
+Covariance::Covariance(StatedCovariance stated)
+    : stated_(std::make_shared<const StatedCovariance>(std::move(stated))),
+      nugget_(stated_->nugget()) {}
+
+Covariance Covariance::with(std::span<const double> values) const {
+    if (stated_) {
+        return Covariance(stated_->with(values));
+    }
+    Parameters parameters{};
+    Reader::require(values.size() == parameters.size());
+    std::ranges::copy(values, parameters.begin());
+    return Covariance(parameters);
+}
+
+std::array<double, 2> Covariance::stretch() const {
+    return stated_ ? stated_->stretch() : std::array{north_, last_};
+}
+
+void Covariance::save(Writer& out) const {
+    stated_ ? stated_->save(out) : out.put(Vector(parameters_.begin(), parameters_.end()));
+}
+
+Covariance Covariance::loaded(Reader& in) const {
+    if (stated_) {
+        return Covariance(stated_->loaded(in));
+    }
+    Vector stored;
+    in.get(stored);
+    return with(stored);
+}
+
 double Covariance::variance() const {
-    return std::accumulate(variances_.begin(), variances_.end(), nugget_);
+    return stated_ ? stated_->variance()
+                   : std::accumulate(variances_.begin(), variances_.end(), nugget_);
 }
 
-template <bool Slopes>
-Covariance::InSpace Covariance::in_space(const Point& a, const Point& b) const {
-    const double east = a.position[0] - b.position[0];
-    const double stretched = north_ * (a.position[1] - b.position[1]);
-    const double north = stretched + parameters_[at::shear] * east;
-    const double last = last_ * (a.position[3] - b.position[3]);
-    const double squared =
-        square(east) + square(north) + square(a.position[2] - b.position[2]) + square(last);
-    const double distance = std::sqrt(squared);
-    InSpace result{};
-    for (std::size_t k = 0; k < fields; ++k) {
-        if (variances_[k] > 0) {
-            const Matern m = matern(distance * decays_[k], smooth_space_);
-            result.value[k] = variances_[k] * m.value;
-            if constexpr (Slopes) {
-                result.by_range[k] = variances_[k] * m.by_log_range;
-                result.by_smoothness[k] = variances_[k] * m.by_logit_smoothness;
-            }
-        }
-    }
-    for (std::size_t k = fields; k < terms && a.same_site(b); ++k) {
-        result.value[k] = variances_[k];
-    }
-    if (Slopes && squared > 0) {
-        result.by_north = -north * stretched / squared;
-        result.by_shear = -north * east / squared;
-        result.by_last = -square(last) / squared;
-    }
-    return result;
-}
-
-template <bool Slopes>
-Covariance::InTime Covariance::in_time(double lag) const {
-    InTime result{};
-    for (std::size_t k = 0; k < terms; ++k) {
-        if (variances_[k] > 0) {
-            const Matern m = matern(lag * rates_[k], k < fields ? smooth_time_ : 0);
-            result.value[k] = m.value;
-            if constexpr (Slopes) {
-                result.by_persistence[k] = m.by_log_range;
-                if (k < fields) {
-                    result.by_smoothness[k] = m.by_logit_smoothness;
-                }
-            }
-        }
-    }
-    return result;
-}
-
-/// Neighbours share few sites and times, so the exponentials are taken for those pairs alone.
-template <bool Slopes, class Visit>
-void Covariance::for_each_pair(std::span<const Point> points, const Visit& visit) const {
-    Indices place;
-    Indices places;
-    Indices time;
-    Indices times;
+/// Valid until this thread's next call.
+const Covariance::Pairs& Covariance::tabulate(std::span<const Point> points) const {
+    thread_local Pairs scratch;
+    Pairs& pairs = scratch;
     const auto same_place = [&](Index i, Index j) {
         return points[i].site == points[j].site && points[i].position == points[j].position;
     };
     const auto same_time = [&](Index i, Index j) { return points[i].time == points[j].time; };
-    number_distinct(points.size(), same_place, place, places);
-    number_distinct(points.size(), same_time, time, times);
+    number_distinct(points.size(), same_place, pairs.place, pairs.places);
+    number_distinct(points.size(), same_time, pairs.time, pairs.times);
 
-    std::vector<InSpace> spatial;
-    spatial.reserve(packed(places.size(), 0));
-    for (std::size_t i = 0; i < places.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) {
-            spatial.push_back(in_space<Slopes>(points[places[i]], points[places[j]]));
+    const std::size_t spatial = packed(pairs.places.size(), 0);
+    pairs.distances.resize(spatial);
+    pairs.same_site.resize(spatial);
+    const double shear = parameters_[at::shear];
+    for (std::size_t i = 0, pair = 0; i < pairs.places.size(); ++i) {
+        const Point a = points[pairs.places[i]];
+        for (std::size_t j = 0; j <= i; ++j, ++pair) {
+            const Point& b = points[pairs.places[j]];
+            const double east = a.position[0] - b.position[0];
+            pairs.distances[pair] =
+                square(east) + square(north_ * (a.position[1] - b.position[1]) + shear * east) +
+                square(a.position[2] - b.position[2]) +
+                square(last_ * (a.position[3] - b.position[3]));
+            pairs.same_site[pair] = a.same_site(b) ? 1 : 0;
         }
     }
-    std::vector<InTime> temporal;
-    temporal.reserve(packed(times.size(), 0));
-    for (std::size_t i = 0; i < times.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) {
-            const double lag = std::abs(points[times[i]].time - points[times[j]].time);
-            temporal.push_back(in_time<Slopes>(lag));
+    for_each_lane(spatial, [x = pairs.distances.data()](std::size_t i) { x[i] = std::sqrt(x[i]); });
+    pairs.in_space.resize(slots * spatial);
+    tabulate_matern(pairs.distances.data(), spatial, decays_, {1, 1, 1}, smooth_space_,
+                    pairs.same_site.data(), pairs.in_space.data());
+
+    const std::size_t temporal = packed(pairs.times.size(), 0);
+    pairs.lags.resize(temporal);
+    for (std::size_t i = 0, pair = 0; i < pairs.times.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j, ++pair) {
+            pairs.lags[pair] = std::abs(points[pairs.times[i]].time - points[pairs.times[j]].time);
         }
     }
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) {
-            visit(i, j, spatial[packed(place[i], place[j])], temporal[packed(time[i], time[j])]);
-        }
-    }
+    pairs.of_site.resize(temporal);
+    for_each_lane(temporal,
+                  [lags = pairs.lags.data(), to = pairs.of_site.data(), quick = variances_[fields],
+                   quick_rate = rates_[fields], slow = variances_[fields + 1],
+                   slow_rate = rates_[fields + 1]](std::size_t i) {
+                      to[i] = quick * matern_value(lags[i] * quick_rate, 0) +
+                              slow * matern_value(lags[i] * slow_rate, 0);
+                  });
+    pairs.in_time.resize(slots * temporal);
+    tabulate_matern(pairs.lags.data(), temporal, {rates_[0], rates_[1], rates_[2]},
+                    {variances_[0], variances_[1], variances_[2]}, smooth_time_,
+                    pairs.of_site.data(), pairs.in_time.data());
+    return pairs;
 }
 
 void Covariance::fill(std::span<const Point> points, Square& out) const {
+    if (stated_) {
+        return stated_->fill(points, out);
+    }
     out.resize(points.size());
-    for_each_pair<false>(
-        points, [&](std::size_t i, std::size_t j, const InSpace& space, const InTime& time) {
-            out(i, j) = std::inner_product(space.value.begin(), space.value.end(),
-                                           time.value.begin(), i == j ? nugget_ : 0);
-        });
+    const Pairs& pairs = tabulate(points);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        double* row = out.row(i).data();
+        for (std::size_t j = 0; j <= i; ++j) {
+            const double* space = &pairs.in_space[slots * packed(pairs.place[i], pairs.place[j])];
+            const double* time = &pairs.in_time[slots * packed(pairs.time[i], pairs.time[j])];
+            row[j] = (space[0] * time[0] + space[2] * time[2]) +
+                     (space[1] * time[1] + space[3] * time[3]);
+        }
+        row[i] += nugget_;
+    }
 }
 
 void Covariance::cross(std::span<const Point> known, std::span<const Point> asked,
                        View<double> out) const {
+    if (stated_) {
+        return stated_->cross(known, asked, out);
+    }
     constexpr std::size_t width = 8;
     const std::size_t padded = (known.size() + width - 1) / width * width;
     Vector in_time((terms + 1) * padded);
@@ -246,39 +279,93 @@ void Covariance::cross(std::span<const Point> known, std::span<const Point> aske
 }
 
 void Covariance::differentiate(std::span<const Point> points, std::span<const double> a,
-                               std::span<const double> b, Parameters& of_aa,
-                               Parameters& of_ab) const {
-    Parameters aa{};
-    Parameters ab{};
-    for_each_pair<true>(
-        points, [&](std::size_t i, std::size_t j, const InSpace& space, const InTime& time) {
-            Parameters slope{};
-            double by_distance = 0;
-            for (std::size_t k = 0; k < terms; ++k) {
-                slope[at::variance + k] = space.value[k] * time.value[k];
-                slope[at::persistence + k] = space.value[k] * time.by_persistence[k];
-            }
-            for (std::size_t k = 0; k < fields; ++k) {
-                slope[at::range + k] = space.by_range[k] * time.value[k];
-                by_distance += slope[at::range + k];
-                slope[at::smooth_space] += space.by_smoothness[k] * time.value[k];
-                slope[at::smooth_time] += space.value[k] * time.by_smoothness[k];
-            }
-            slope[at::nugget] = i == j ? nugget_ - least_nugget : 0;
-            slope[at::stretch_north] = by_distance * space.by_north;
-            slope[at::shear] = by_distance * space.by_shear;
-            slope[at::stretch_last] = by_distance * space.by_last;
-            const double both = i == j ? 0.5 : 1;
-            const double weight_aa = both * 2 * a[i] * a[j];
-            const double weight_ab = both * (a[i] * b[j] + a[j] * b[i]);
+                               std::span<const double> b, std::span<double> of_aa,
+                               std::span<double> of_ab) const {
+    if (stated_) {
+        return stated_->differentiate(points, a, b, of_aa, of_ab);
+    }
+    // The derivatives of both forms by each entry of the two tables.
+    const Pairs& pairs = tabulate(points);
+    Vector by_space(2 * pairs.in_space.size());
+    Vector by_time(2 * pairs.in_time.size());
+    vectorised([&] {
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            for (std::size_t j = 0; j <= i; ++j) {
+                const std::size_t s = slots * packed(pairs.place[i], pairs.place[j]);
+                const std::size_t t = slots * packed(pairs.time[i], pairs.time[j]);
+                const double both = i == j ? 0.5 : 1;
+                const double aa = both * 2 * a[i] * a[j];
+                const double ab = both * (a[i] * b[j] + a[j] * b[i]);
 #pragma omp simd
-            for (std::size_t p = 0; p < at::end; ++p) {
-                aa[p] += weight_aa * slope[p];
-                ab[p] += weight_ab * slope[p];
+                for (std::size_t k = 0; k < slots; ++k) {
+                    by_space[2 * s + k] += aa * pairs.in_time[t + k];
+                    by_space[2 * s + slots + k] += ab * pairs.in_time[t + k];
+                    by_time[2 * t + k] += aa * pairs.in_space[s + k];
+                    by_time[2 * t + slots + k] += ab * pairs.in_space[s + k];
+                }
             }
-        });
-    of_aa = aa;
-    of_ab = ab;
+        }
+    });
+
+    const std::array forms{of_aa, of_ab};
+    std::ranges::fill(of_aa, 0.0);
+    std::ranges::fill(of_ab, 0.0);
+    of_aa[at::nugget] = (nugget_ - least_nugget) * dot(a, a);
+    of_ab[at::nugget] = (nugget_ - least_nugget) * dot(a, b);
+    const std::size_t temporal = pairs.lags.size();
+    const std::size_t spatial = pairs.distances.size();
+    Vector slopes;
+    Vector by_distance(2 * spatial);
+    for (std::size_t k = 0; k < terms; ++k) {
+        if (variances_[k] == 0) {
+            continue;
+        }
+        tabulate_slopes(pairs.lags, rates_[k], k < fields ? smooth_time_ : 0, slopes);
+        for (std::size_t f = 0; f < forms.size(); ++f) {
+            std::array<double, 3> sums{};
+            for (std::size_t t = 0; t < temporal; ++t) {
+                const double weight = by_time[(2 * t + f) * slots + std::min(k, fields)];
+                sums[0] += weight * slopes[t];
+                sums[1] += weight * slopes[temporal + t];
+                sums[2] += weight * slopes[2 * temporal + t];
+            }
+            forms[f][at::variance + k] = variances_[k] * sums[0];
+            forms[f][at::persistence + k] = variances_[k] * sums[1];
+            forms[f][at::smooth_time] += variances_[k] * sums[2];
+        }
+        if (k < fields) {
+            tabulate_slopes(pairs.distances, decays_[k], smooth_space_, slopes);
+        }
+        for (std::size_t f = 0; f < forms.size() && k < fields; ++f) {
+            std::array<double, 2> sums{};
+            for (std::size_t s = 0; s < spatial; ++s) {
+                const double weight = by_space[(2 * s + f) * slots + k];
+                by_distance[2 * s + f] += weight * slopes[spatial + s];
+                sums[0] += weight * slopes[spatial + s];
+                sums[1] += weight * slopes[2 * spatial + s];
+            }
+            forms[f][at::range + k] = sums[0];
+            forms[f][at::smooth_space] += sums[1];
+        }
+    }
+    // To stretch a distance is to shorten every range.
+    for (std::size_t i = 1; i < pairs.places.size(); ++i) {
+        const Position& from = points[pairs.places[i]].position;
+        for (std::size_t j = 0; j < i; ++j) {
+            const Position& to = points[pairs.places[j]].position;
+            const std::size_t s = packed(i, j);
+            const double east = from[0] - to[0];
+            const double stretched = north_ * (from[1] - to[1]);
+            const double north = stretched + parameters_[at::shear] * east;
+            const double inverse = pairs.distances[s] > 0 ? 1 / square(pairs.distances[s]) : 0;
+            for (std::size_t f = 0; f < forms.size(); ++f) {
+                const double weight = by_distance[2 * s + f] * inverse;
+                forms[f][at::stretch_north] -= weight * north * stretched;
+                forms[f][at::shear] -= weight * north * east;
+                forms[f][at::stretch_last] -= weight * square(last_ * (from[3] - to[3]));
+            }
+        }
+    }
 }
 
 }  // namespace bnf::kriging

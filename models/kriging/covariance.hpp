@@ -1,4 +1,5 @@
-// The parametric covariance between two points at distance d and lag u:
+// The parametric covariance between two points: the one that the user states, or by default, at
+// distance d and lag u,
 //
 //   sum over 3 fields   v M(d / range) M(u / persistence)
 //   + at the same site, the sum over 2 terms of   v exp(-u / persistence)
@@ -10,6 +11,7 @@
 #pragma once
 
 #include "kriging/network.hpp"
+#include "kriging/stated_covariance.hpp"
 #include "numerics/small_systems.hpp"
 
 namespace bnf::kriging {
@@ -38,12 +40,25 @@ using Parameters = std::array<double, at::end>;
 /// The log variance of a term that is switched off.
 inline constexpr double absent = -200;
 
+/// Immutable, and cheap to copy.
 class Covariance {
 public:
     Covariance() = default;
     explicit Covariance(const Parameters& parameters);
+    explicit Covariance(StatedCovariance stated);
 
+    /// Null for the default form.
+    const StatedCovariance* stated() const { return stated_.get(); }
+
+    /// The same form with other values: Parameters, or those of StatedCovariance::prior().
+    Covariance with(std::span<const double> values) const;
+
+    /// Of the default form.
     const Parameters& parameters() const { return parameters_; }
+
+    /// How many times a distance north, and along the last axis, counts against one east.
+    std::array<double, 2> stretch() const;
+
     double nugget() const { return nugget_; }
 
     /// Of one measurement, with the nugget.
@@ -56,20 +71,20 @@ public:
     /// `asked`, which share one time. A column does not depend on the others.
     void cross(std::span<const Point> known, std::span<const Point> asked, View<double> out) const;
 
-    /// For C as from fill(), the derivatives of a'Ca and of a'Cb by the parameters.
+    /// For C as from fill(), the derivatives of a'Ca and of a'Cb by the values of with().
     void differentiate(std::span<const Point> points, std::span<const double> a,
-                       std::span<const double> b, Parameters& of_aa, Parameters& of_ab) const;
+                       std::span<const double> b, std::span<double> of_aa,
+                       std::span<double> of_ab) const;
+
+    /// The values alone, which loaded() reads back into this form.
+    void save(Writer& out) const;
+    Covariance loaded(Reader& in) const;
 
 private:
-    struct InSpace;
-    struct InTime;
-    template <bool Slopes>
-    InSpace in_space(const Point& a, const Point& b) const;
-    template <bool Slopes>
-    InTime in_time(double lag) const;
-    template <bool Slopes, class Visit>
-    void for_each_pair(std::span<const Point> points, const Visit& visit) const;
+    struct Pairs;
+    const Pairs& tabulate(std::span<const Point> points) const;
 
+    std::shared_ptr<const StatedCovariance> stated_;
     Parameters parameters_{};
     std::array<double, terms> variances_{}, rates_{};
     std::array<double, fields> decays_{};

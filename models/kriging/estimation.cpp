@@ -10,18 +10,6 @@ double log_uniform(double low, double high, Random& random) {
     return low * std::pow(std::max(high / low, 1.0), random.uniform());
 }
 
-/// Independent normal priors, weak enough to matter only where the data says nothing. A parameter
-/// with no spread is fixed.
-struct Prior {
-    Parameters mean{};
-    Parameters spread{};
-
-    void set(std::size_t at, double centre, double sd) {
-        mean[at] = centre;
-        spread[at] = sd;
-    }
-};
-
 Prior prior_for(const Network& network, bool has_levels) {
     const auto [near, far, step, span] = network.spacing();
     const bool timed = network.times().size() > 1;
@@ -33,7 +21,7 @@ Prior prior_for(const Network& network, bool has_levels) {
     const std::array<double, terms> persistences{step, 2 * step, slow, 2 * step, slow};
     const std::array<double, fields> ranges{middle / 2, far, middle};
 
-    Prior prior;
+    Prior prior(at::end);
     for (std::size_t k = 0; k < terms; ++k) {
         const bool used = k < 2 || (k < fields ? timed : repeats);
         prior.set(at::variance + k, used ? std::log(variances[k]) : absent, used ? 2 : 0);
@@ -52,18 +40,11 @@ Prior prior_for(const Network& network, bool has_levels) {
     return prior;
 }
 
-/// The negative log likelihood, with its gradient and Fisher information if they were asked for.
-struct Fit {
-    double loss = 0;
-    Vector gradient = Vector(at::end);
-    Square information = Square(at::end);
-};
-
 class CompositeLikelihood {
 public:
     CompositeLikelihood(const Process& process, const std::vector<MaskedPoint>& masked,
-                        std::size_t neighbours, const Prior& prior, const Host& host)
-        : process_(process), masked_(masked), prior_(prior), host_(host), chosen_(masked.size()) {
+                        std::size_t neighbours, const Host& host)
+        : process_(process), masked_(masked), host_(host), chosen_(masked.size()) {
         host.parallel_for(masked.size(), [&](std::size_t t) {
             const Network& network = process.network;
             chosen_[t] = network.neighbours(network[masked[t].target], neighbours, masked[t].mask);
@@ -73,28 +54,22 @@ public:
             1.0, static_cast<double>(process.network.size()) / static_cast<double>(masked.size()));
     }
 
-    Fit operator()(const Parameters& parameters) const {
+    Fit operator()(const Vector& parameters) const {
         constexpr std::size_t piece = 64;
-        const Covariance covariance(parameters);
-        std::vector<Fit> parts((masked_.size() + piece - 1) / piece);
+        const Covariance covariance = process_.covariance.with(parameters);
+        std::vector<Fit> parts((masked_.size() + piece - 1) / piece, Fit(parameters.size()));
         host_.parallel_for(parts.size(), [&](std::size_t p) {
             for (std::size_t t = p * piece; t < std::min((p + 1) * piece, masked_.size()); ++t) {
                 add_point(covariance, t, parts[p]);
             }
         });
-        Fit total;
+        Fit total(parameters.size());
         for (const Fit& part : parts) {
             total.loss += weight_ * part.loss;
             total.information.add(part.information, weight_);
-            for (std::size_t p = 0; p < at::end; ++p) {
+            for (std::size_t p = 0; p < parameters.size(); ++p) {
                 total.gradient[p] += weight_ * part.gradient[p];
             }
-        }
-        for (std::size_t p = 0; p < at::end; ++p) {
-            const double precision = prior_.spread[p] > 0 ? 1 / square(prior_.spread[p]) : 1;
-            total.loss += precision * square(parameters[p] - prior_.mean[p]) / 2;
-            total.gradient[p] += precision * (parameters[p] - prior_.mean[p]);
-            total.information(p, p) += precision;
         }
         return total;
     }
@@ -121,16 +96,17 @@ private:
             square(lower(count, count)) + (process_.errors.empty() ? 0 : process_.errors[target]);
         solve_upper(lower, {a.data(), count});
         solve_upper(lower, {b.data(), count});
-        Parameters by_variance{};
-        Parameters against_error{};
+        Vector by_variance(fit.gradient.size());
+        Vector against_error(fit.gradient.size());
         covariance.differentiate(points, a, b, by_variance, against_error);
 
         // Student's t in place of the normal, so that a few wild values do not set the parameters.
-        constexpr double degrees = 12;
+        // A stated covariance is that of a Gaussian process, and its variances are shown as such.
+        const double degrees = covariance.stated() != nullptr ? 1e4 : 12;
         const double squared = square(error) / variance;
         const double trust = (degrees + 1) / (degrees - 2 + squared);
         fit.loss += (std::log(variance) + (degrees + 1) * std::log1p(squared / (degrees - 2))) / 2;
-        for (std::size_t p = 0; p < at::end; ++p) {
+        for (std::size_t p = 0; p < fit.gradient.size(); ++p) {
             fit.gradient[p] +=
                 (by_variance[p] * (1 - trust * squared) / 2 - trust * error * against_error[p]) /
                 variance;
@@ -141,51 +117,10 @@ private:
 
     const Process& process_;
     const std::vector<MaskedPoint>& masked_;
-    const Prior& prior_;
     const Host& host_;
     std::vector<Indices> chosen_;
     double weight_ = 1;
 };
-
-/// Fisher scoring, damped as by Levenberg and Marquardt. It needs a dozen evaluations where a
-/// quasi-Newton method needs a hundred.
-Parameters maximise(const CompositeLikelihood& likelihood, Parameters parameters, int iterations,
-                    FunctionRef<void()> tick) {
-    constexpr double longest_step = 1.5;
-    Fit fit = likelihood(parameters);
-    double damping = 1;
-    for (int iteration = 0; iteration < iterations; ++iteration) {
-        tick();
-        Vector step;
-        for (bool too_long = true; too_long && std::isfinite(damping);) {
-            Square damped = fit.information;
-            for (std::size_t p = 0; p < at::end; ++p) {
-                damped(p, p) += damping;
-            }
-            factorise(damped);
-            step = fit.gradient;
-            solve(damped, step);
-            too_long =
-                std::ranges::any_of(step, [](double x) { return std::abs(x) > longest_step; });
-            damping *= too_long ? 2 : 1;
-        }
-        if (step.empty() || dot(step, fit.gradient) < 0.3) {
-            break;
-        }
-        Parameters next = parameters;
-        for (std::size_t p = 0; p < at::end; ++p) {
-            next[p] -= step[p];
-        }
-        if (Fit moved = likelihood(next); moved.loss < fit.loss) {
-            fit = std::move(moved);
-            parameters = next;
-            damping = std::max(damping / 4, 0.05);
-        } else {
-            damping = 6 * damping + 1;
-        }
-    }
-    return parameters;
-}
 
 }  // namespace
 
@@ -246,23 +181,36 @@ void estimate(Process& process, const EstimationSettings& settings, Random rando
             masked.push_back(point);
         }
     }
-    const Prior prior = prior_for(network, settings.has_levels);
-    Parameters parameters = prior.mean;
+    const StatedCovariance* stated = process.covariance.stated();
+    const Prior prior =
+        stated != nullptr ? stated->prior() : prior_for(network, settings.has_levels);
+    // The values of a stated covariance are read by people, so they are found more closely.
+    const Effort effort =
+        stated != nullptr ? Effort{40, 0.02} : Effort{masked.size() > 600 ? 10 : 25, 0.3};
+    Vector parameters = prior.mean;
+    if (stated != nullptr) {
+        process.set_covariance(process.covariance.with(parameters));
+    }
+    if (parameters.empty()) {
+        return;
+    }
     // A small sample gets near the optimum cheaply, and finds the anisotropy by which the
     // neighbours of the whole sample are chosen.
     if (masked.size() > 600) {
         std::vector<MaskedPoint> few = masked;
         random.shuffle(few);
         few.resize(masked.size() / 4);
-        parameters =
-            maximise({process, few, settings.neighbours, prior, host}, parameters, 20, tick);
-        process.set_parameters(parameters);
+        parameters = maximise(CompositeLikelihood(process, few, settings.neighbours, host), prior,
+                              parameters, {20, 0.3}, tick)
+                         .at;
+        process.set_covariance(process.covariance.with(parameters));
     }
     if (!masked.empty()) {
-        parameters = maximise({process, masked, settings.neighbours, prior, host}, parameters,
-                              masked.size() > 600 ? 10 : 25, tick);
+        parameters = maximise(CompositeLikelihood(process, masked, settings.neighbours, host),
+                              prior, parameters, effort, tick)
+                         .at;
     }
-    process.set_parameters(parameters);
+    process.set_covariance(process.covariance.with(parameters));
 }
 
 }  // namespace bnf::kriging

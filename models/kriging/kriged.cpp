@@ -18,7 +18,11 @@ void Kriged::fit_mean(const Rows& rows, const Vector& noise, const std::optional
             "list the others under data.exogenous");
     }
     anomaly.network = Network(embedding(rows));
-    mean = Mean(rows, anomaly.network, noise, periods, random, host);
+    mean = Mean(rows, anomaly.network, noise, periods, random, host, site_effects);
+    if (const StatedCovariance* stated = anomaly.covariance.stated()) {
+        anomaly.covariance = Covariance(
+            stated->for_data(*rows.schema, embedding, anomaly.network, mean.trend().scale()));
+    }
     set_values(rows, noise);
 }
 
@@ -99,12 +103,7 @@ Vector Kriged::simulate_levels(std::span<const Point> points, std::size_t draws,
     return errors;
 }
 
-void Kriged::report(const Schema& schema, Fitting& fitting) const {
-    Value periods = Value::list();
-    for (const double period : mean.trend().periods()) {
-        periods.items().push_back(rounded(period, 5));
-    }
-    fitting.chose("kriging periods (steps)", periods);
+Value Kriged::describe_covariance(const Schema& schema) const {
     const Parameters& parameters = anomaly.covariance.parameters();
     const double total = anomaly.covariance.variance();
     Value covariance = Value::map();
@@ -125,7 +124,18 @@ void Kriged::report(const Schema& schema, Fitting& fitting) const {
         }
     }
     covariance.set("nugget", rounded(anomaly.covariance.nugget() / total, 2));
-    fitting.chose("kriging covariance", covariance);
+    return covariance;
+}
+
+void Kriged::report(const Schema& schema, Fitting& fitting) const {
+    Value periods = Value::list();
+    for (const double period : mean.trend().periods()) {
+        periods.items().push_back(rounded(period, 5));
+    }
+    fitting.chose("kriging periods (steps)", periods);
+    const StatedCovariance* stated = anomaly.covariance.stated();
+    fitting.chose("kriging covariance",
+                  stated != nullptr ? stated->describe() : describe_covariance(schema));
     if (blend.active()) {
         const Shrinkage& shrinkage = blend.shrinkage();
         fitting.chose("kriging's empirical covariance",

@@ -47,12 +47,15 @@ struct Kriged {
 
     void report(const Schema& schema, Fitting& fitting) const;
 
+    /// Set before fit_mean(), as is a stated `anomaly.covariance`.
+    bool site_effects = true;
     Embedding embedding;
     Mean mean;
     Process anomaly;
     Blend blend{anomaly};
 
 private:
+    Value describe_covariance(const Schema& schema) const;
     void set_values(const Rows& rows, const Vector& noise);
 };
 

@@ -8,12 +8,18 @@
 namespace bnf::kriging {
 namespace {
 
-Settings read_settings(const Value& options) {
+Settings read_settings(const Value& options, Host& host) {
+    const std::optional<StatedCovariance> stated = StatedCovariance::read(options, host);
+    const auto refines = [&](const Value& option) {
+        return option.is("auto") ? !stated : option.flag();
+    };
     Settings settings{.neighbours = options["neighbours"].count(),
                       .trials = options["trials"].count(),
                       .periods = {},
-                      .empirical = options["empirical"].flag(),
-                      .calibrate = options["calibrate"].flag()};
+                      .empirical = refines(options["empirical"]),
+                      .calibrate = options["calibrate"].flag(),
+                      .site_effects = refines(options["site_effects"]),
+                      .covariance = stated ? Covariance(*stated) : Covariance()};
     if (const Value& periods = options["periods"]; !periods.is("auto")) {
         settings.periods.emplace();
         for (const Value& period : periods.items()) {
@@ -56,11 +62,20 @@ public:
                  .min = 1e-6,
                  .words = {"auto"},
                  .shape = Shape::list},
+                StatedCovariance::covariance_option(),
+                StatedCovariance::nugget_option(),
+                {.name = "site_effects",
+                 .type = Type::boolean,
+                 .fallback = "auto",
+                 .help = "give each site with a long record its own level, scale and cycles; auto "
+                         "does unless `covariance` is given",
+                 .words = {"auto"}},
                 {.name = "empirical",
                  .type = Type::boolean,
-                 .fallback = "true",
+                 .fallback = "auto",
                  .help = "in the gaps of long records, also use the sites' empirical covariance "
-                         "and drift"},
+                         "and drift; auto does unless `covariance` is given",
+                 .words = {"auto"}},
                 {.name = "calibrate",
                  .type = Type::boolean,
                  .fallback = "true",
@@ -76,7 +91,7 @@ public:
             }};
     }
 
-    Kriging(const Value& options, Host& host) : predictor_(read_settings(options), host) {}
+    Kriging(const Value& options, Host& host) : predictor_(read_settings(options, host), host) {}
 
     void* extension(std::string_view name) override {
         return name == Updatable::id ? static_cast<Updatable*>(this) : nullptr;

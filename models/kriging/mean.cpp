@@ -54,10 +54,10 @@ Vector whole_periods(const Rows& rows, const Trend& trend) {
 }  // namespace
 
 Mean::Mean(const Rows& rows, const Network& network, const Vector& noise,
-           const std::optional<Vector>& periods, Random random, const Host& host)
+           const std::optional<Vector>& periods, Random random, const Host& host, bool site_effects)
     : trend_(rows, weights_of(rows, noise), periods), rows_(static_cast<double>(rows.size())) {
     // The sites' own regressions weigh all rows alike, so they would learn from the noisiest.
-    if (noise.empty() && network.typical_record() >= record_for_effects &&
+    if (site_effects && noise.empty() && network.typical_record() >= record_for_effects &&
         network.times().size() >= record_for_effects) {
         fit_sites(rows, network, random, host);
     }

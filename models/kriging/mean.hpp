@@ -24,7 +24,8 @@ public:
 
     /// `network` holds the rows' points. `noise` has known variances of their targets, or is empty.
     Mean(const Rows& rows, const Network& network, const Vector& noise,
-         const std::optional<Vector>& periods, Random random, const Host& host);
+         const std::optional<Vector>& periods, Random random, const Host& host,
+         bool site_effects = true);
 
     /// The same terms, estimated from other rows.
     Mean refitted(const Rows& rows, std::vector<Point> points, const Vector& noise, Random random,

@@ -56,14 +56,16 @@ public:
     /// How many columns of `space` enter the distance: at most three.
     std::size_t axes() const { return columns_.size(); }
 
+    /// What the differences along one of them are multiplied by.
+    double stretch(std::size_t axis) const { return axis < axes() ? stretch_[axis] : 1; }
+
     std::vector<Point> operator()(const Rows& rows) const;
+    Position place(std::span<const double> space) const;
 
     void save(Writer& out) const;
     void load(Reader& in);
 
 private:
-    Position place(std::span<const double> space) const;
-
     bool geographic_ = false;
     /// The columns in use: longitude or x, latitude or y, and one more.
     std::vector<std::uint32_t> columns_;

@@ -17,6 +17,9 @@ struct Settings {
     bool calibrate = true;
     /// A factor on the standard deviation in each Situation.
     std::array<double, 3> spread{1, 1, 1};
+    bool site_effects = true;
+    /// The form that is fitted.
+    Covariance covariance{};
 };
 
 /// A new measurement is mean + level_sd x a standard normal + sd x a draw from the shape.
@@ -31,7 +34,10 @@ struct Answer {
 
 class Predictor {
 public:
-    Predictor(Settings settings, const Host& host) : settings_(std::move(settings)), host_(host) {}
+    Predictor(Settings settings, const Host& host) : settings_(std::move(settings)), host_(host) {
+        kriged_.site_effects = settings_.site_effects;
+        kriged_.anomaly.covariance = settings_.covariance;
+    }
 
     void fit(const Rows& training, Fitting& fitting);
 

@@ -5,15 +5,15 @@
 
 namespace bnf::kriging {
 
-void Process::set_parameters(const Parameters& parameters) {
-    covariance = Covariance(parameters);
-    network.stretch(std::exp(parameters[at::stretch_north]),
-                    std::exp(parameters[at::stretch_last]));
+void Process::set_covariance(Covariance other) {
+    covariance = std::move(other);
+    const auto [north, last] = covariance.stretch();
+    network.stretch(north, last);
 }
 
 void Process::set_points(std::vector<Point> points) {
     network = Network(std::move(points));
-    set_parameters(Parameters(covariance.parameters()));
+    set_covariance(covariance);
 }
 
 std::vector<Point> Process::gather(const Indices& neighbours, const Point& last) const {
@@ -58,16 +58,11 @@ Conditional Process::condition(const Point& point, const Indices& chosen) const 
 }
 
 void Process::save_parameters(Writer& out) const {
-    out.put(Vector(covariance.parameters().begin(), covariance.parameters().end()));
+    covariance.save(out);
 }
 
 void Process::load_parameters(Reader& in) {
-    Vector stored;
-    in.get(stored);
-    Parameters parameters{};
-    Reader::require(stored.size() == parameters.size());
-    std::copy(stored.begin(), stored.end(), parameters.begin());
-    set_parameters(parameters);
+    set_covariance(covariance.loaded(in));
 }
 
 void Process::save(Writer& out) const {

@@ -25,7 +25,8 @@ struct Process {
     Covariance covariance;
 
     /// Also tells the network of the anisotropy.
-    void set_parameters(const Parameters& parameters);
+    void set_covariance(Covariance other);
+    void set_parameters(const Parameters& parameters) { set_covariance(Covariance(parameters)); }
 
     /// Replaces the network. The values and errors are the caller's to replace.
     void set_points(std::vector<Point> points);

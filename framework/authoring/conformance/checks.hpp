@@ -44,5 +44,6 @@ std::vector<Check> activation_checks();
 std::vector<Check> covariate_checks();
 std::vector<Check> inference_checks();
 std::vector<Check> model_checks();
+std::vector<Check> covariance_checks();
 
 }  // namespace bnf::conformance

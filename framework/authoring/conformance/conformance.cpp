@@ -14,7 +14,7 @@ namespace {
 
 std::vector<Check> checks_of(Kind kind, const std::vector<std::string>& only) {
     constexpr std::array lists{likelihood_checks, activation_checks, covariate_checks,
-                               inference_checks, model_checks};
+                               inference_checks,  model_checks,      covariance_checks};
     std::vector<Check> checks = lists.at(static_cast<std::size_t>(kind))();
     std::vector<std::string> names = item_names(checks);
     names.insert(names.begin(), {"abi", "options"});

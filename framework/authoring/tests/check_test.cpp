@@ -84,6 +84,9 @@ TEST_CASE("every plugin that ships with bnf passes") {
         {"field", "--set width=8 --set 'inference={type: map, members: 2, steps: 50}'"},
         {"auto", "--set try_field=false --set try_transforms=false"},
         {"gboost", "--set trees=10"},
+        {"periodic", "--set 'period={min: 1, max: 2}'"},
+        {"product", "--set 'factors=[exponential, {type: periodic, period: 2}, spherical]'"},
+        {"sum", "--set 'terms=[exponential, gneiting]'"},
         {"kriging", "--set trials=100"},
         {"nbeats", "--set steps=20 --set width=8"},
     };

@@ -27,7 +27,8 @@ TEST_CASE("plugins are listed and described from their declarations") {
 
 TEST_CASE("a scaffold is named throughout, and is short") {
     const Scratch scratch;
-    for (const std::string kind : {"likelihood", "activation", "covariate", "inference", "model"}) {
+    for (const std::string kind :
+         {"likelihood", "activation", "covariate", "inference", "model", "covariance"}) {
         REQUIRE(scratch.run(fmt::format("bnf plugins new {0} own_{0}", kind)).status == 0);
         for (const std::string file : {"CMakeLists.txt", "experiment.yaml", "README.md"}) {
             check_contains(scratch.read(fmt::format("own_{}/{}", kind, file)), "own_" + kind);
@@ -70,7 +71,7 @@ TEST_CASE("bash completes commands, flags, plugins and kinds") {
     CHECK(completions("", "pre") == "predict");
     CHECK(completions("run", "--dry") == "--dry-run");
     CHECK(completions("plugins", "zero") == "zero_inflated_negative_binomial");
-    CHECK(completions("plugins new", "co") == "covariate");
+    CHECK(completions("plugins new", "co") == "covariate covariance");
 }
 
 }  // namespace bnf::testing

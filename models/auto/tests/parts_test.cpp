@@ -122,7 +122,7 @@ TEST_CASE("no hidden value reaches a row's features") {
     testing::Panel panel(
         8, 60, [&](double t, double x, double) { return std::sin(t + x) + random.normal(); });
     const auto observe = [&] { return std::make_shared<const Observations>(panel.rows()); };
-    Record record(observe(), {}, {}, Random(0), testing::registry());
+    Record record(observe(), {}, {}, {}, Random(0), testing::registry());
     record.fit_covariances(200, 16, Random(0), testing::registry(), [] {});
     const Mask mask = GENERATE(Mask::gap(28, 40), Mask::whole_site(), Mask{.latest = 27},
                                Mask{.from = 29, .to = 32, .everywhere = true});

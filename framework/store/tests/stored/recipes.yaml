@@ -32,3 +32,15 @@ variants:
   bernoulli: {data.target: present, model.likelihood: bernoulli}
   gboost: {model: {type: gboost, trees: 10}}
   nbeats: {model: {type: nbeats, width: 8, layers: 2, steps: 100}}
+  kriging-stated:
+    model:
+      type: kriging
+      covariance:
+        type: sum
+        terms:
+          - {type: drift, covariance: {type: matern, anisotropic: true}}
+          - {type: product, factors: [{type: periodic, period: 7}, spherical]}
+          - gneiting
+          - {type: exponential, over: space}
+          - {type: squared_exponential, over: time}
+  auto-stated: {model: {type: auto, covariance: {type: matern, smoothness: 1.5}}}
