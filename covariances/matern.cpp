@@ -6,6 +6,9 @@
 // too slow to call for every pair, so it is interpolated, to about 1e-8.
 #include <bnf/stationary.hpp>
 
+#include <mutex>
+#include <optional>
+
 namespace bnf {
 namespace {
 
@@ -91,11 +94,13 @@ private:
 class AnySmoothness final : public Correlation {
 public:
     AnySmoothness(double smoothness, bool fixed)
-        : table_(smoothness),
-          smoother_(fixed ? nullptr : std::make_unique<MaternTable>(smoothness + step)) {}
+        : table_(smoothness), smoothness_(smoothness), fixed_(fixed) {}
 
     void apply(const double* distance, const double* lag, std::span<double> out,
                View<double> slopes) const override {
+        if (slopes.rows > 0 && !fixed_) {
+            std::call_once(tabulated_, [&] { smoother_.emplace(smoothness_ + step); });
+        }
         for (std::size_t i = 0; i < out.size(); ++i) {
             const Dual space = table_(distance[i]);
             const Dual time = table_(lag[i]);
@@ -104,7 +109,7 @@ public:
                 slopes(0, i) = space.slope * time.value;
                 slopes(1, i) = space.value * time.slope;
             }
-            if (slopes.rows > 0 && smoother_) {
+            if (slopes.rows > 0 && !fixed_) {
                 slopes(2, i) =
                     ((*smoother_)(distance[i]).value * (*smoother_)(lag[i]).value - out[i]) / step;
             }
@@ -116,7 +121,10 @@ private:
     static constexpr double step = 1e-6;
 
     MaternTable table_;
-    std::unique_ptr<MaternTable> smoother_;
+    double smoothness_;
+    bool fixed_;
+    mutable std::once_flag tabulated_;
+    mutable std::optional<MaternTable> smoother_;
 };
 
 class Matern final : public ScaledCovariance {

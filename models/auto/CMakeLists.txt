@@ -5,7 +5,7 @@ target_link_libraries(bnf_recipe PUBLIC bnf_kriging PRIVATE bnf_kernels Boost::h
 set_target_properties(bnf_recipe PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
-bnf_builtin_plugin(auto SOURCES auto.cpp LIBRARIES bnf_recipe)
+bnf_builtin_plugin(auto SOURCES auto.cpp block_recipe.cpp LIBRARIES bnf_recipe bnf_block_kriging)
 
 bnf_test(auto
     SOURCES tests/kinds_test.cpp tests/parts_test.cpp tests/recipe_test.cpp

@@ -1,7 +1,9 @@
 // The default recipe as a plugin. See recipe.hpp for the model.
 
+#include "auto/block_recipe.hpp"
 #include "auto/recipe.hpp"
 #include "auto/released.hpp"
+#include "kriging/blocks/with_blocks.hpp"
 
 namespace bnf::recipe {
 namespace {
@@ -116,7 +118,9 @@ private:
     std::unique_ptr<ReleasedRecipe> released_;
 };
 
+using AutoWithBlocks = WithBlocks<Auto, BlockRecipe>;
+
 }  // namespace
 }  // namespace bnf::recipe
 
-BNF_PLUGIN(bnf::recipe::Auto)
+BNF_PLUGIN(bnf::recipe::AutoWithBlocks)

@@ -8,6 +8,9 @@ target_link_libraries(bnf_kriging PUBLIC bnf_numerics)
 set_target_properties(bnf_kriging PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
-bnf_builtin_plugin(kriging SOURCES kriging.cpp LIBRARIES bnf_kriging)
+add_subdirectory(blocks)
 
-bnf_test(kriging SOURCES tests/model_test.cpp tests/process_test.cpp tests/stated_test.cpp LIBRARIES bnf_kriging)
+bnf_builtin_plugin(kriging SOURCES kriging.cpp LIBRARIES bnf_block_kriging)
+
+bnf_test(kriging SOURCES tests/model_test.cpp tests/process_test.cpp tests/stated_test.cpp
+    tests/blocks_test.cpp LIBRARIES bnf_kriging)

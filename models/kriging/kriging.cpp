@@ -1,5 +1,6 @@
 // Space-time kriging, with everything estimated from the training rows. See kriged.hpp for the
 // model, and docs/default-recipe.md for the method.
+#include "kriging/blocks/with_blocks.hpp"
 #include "kriging/predictor.hpp"
 
 #include <bnf/gaussian_mixture.hpp>
@@ -133,7 +134,9 @@ private:
     Predictor predictor_;
 };
 
+using KrigingWithBlocks = WithBlocks<Kriging, BlockKriging>;
+
 }  // namespace
 }  // namespace bnf::kriging
 
-BNF_PLUGIN(bnf::kriging::Kriging)
+BNF_PLUGIN(bnf::kriging::KrigingWithBlocks)
