@@ -245,8 +245,9 @@ void bind_model(nb::module_& module) {
         Released());
     module.def(
         "explain",
-        [](const Model& model, const fs::path& out, const std::vector<double>& periods) {
-            return explain(model, {out, periods});
+        [](const Model& model, const fs::path& out, const std::vector<double>& periods,
+           const std::string& variable) {
+            return explain(model, {.out = out, .periods = periods, .variable = variable});
         },
         Released());
     module.def("describe", [](const Model& model) { return to_python(describe(model)); });

@@ -104,9 +104,11 @@ Model Model::fit(const Table& table, std::string_view settings, const PluginPath
     std::unique_ptr<Registry> registry = registry_with(plugins);
     const Value resolved = settings_for_table(parse_yaml(settings, "settings"), *registry);
     const Value& target = resolved["data"]["target"];
-    if (!table::find_column(table.header(), target.text(), "the table")) {
-        target.refuse(fmt::format("the table has no column '{}'; {}", target.text(),
-                                  suggest(target.text(), table.header())));
+    for (const Value& name : target.is_list() ? target.items() : std::vector{target}) {
+        if (!table::find_column(table.header(), name.text(), "the table")) {
+            name.refuse(fmt::format("the table has no column '{}'; {}", name.text(),
+                                    suggest(name.text(), table.header())));
+        }
     }
     const Dataset dataset =
         Dataset::from_cells(resolved["data"], table.header(), table.rows(), "the table");

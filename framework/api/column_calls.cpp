@@ -69,7 +69,9 @@ Results predict(const Model& model, const Columns& points, const PredictOptions&
     const FittedModel& fitted = model.state().fitted;
     const Query query = query_from(options, fitted);
     PointReader reader = reader_of(fitted, points);
-    require(reader.size() == points.rows(),
+    const bool by_variable =
+        reader.size() == points.rows() * fitted.encoding.learned().variables().size();
+    require(reader.size() == points.rows() || by_variable,
             "the points have a column for each site or time; give them a row for each point");
     return results_at(fitted, reader, query);
 }
@@ -80,6 +82,7 @@ Field predict_field(const Model& model, const PredictOptions& options) {
     const FittedModel& fitted = model.state().fitted;
     Query query = query_from(options, fitted);
     auto [request, inputs] = request_without_points(fitted, options);
+    inputs.choose_only_variable("a field");
     const maps::Points& points = request.points;
     Field field{.instants = points.instants, .answers = {.rows = points.size()}};
     require(double(points.size()) * double(query.columns().size()) <= 1e9,
@@ -108,15 +111,18 @@ Field predict_field(const Model& model, const PredictOptions& options) {
 std::map<std::string, double> evaluate(const Model& model, const Columns& rows) {
     const FittedModel& fitted = model.state().fitted;
     PointReader reader = reader_of(fitted, rows);
-    std::vector<ScoredRow> scored;
+    std::map<std::string, Scores> all;
     while (const std::optional<Dataset> block = reader.next(reader.size())) {
         const std::vector<std::uint32_t> known = rows_with_target(*block);
         const Answers answers = answer(fitted, *block, known, {.crps = true});
-        std::ranges::copy(scored_rows(answers, *block, known), std::back_inserter(scored));
+        for (const auto& [variable, scores] :
+             scores_by_variable(scored_rows(answers, *block, known), *block, known)) {
+            all[variable] = pooled(all[variable], scores);
+        }
     }
-    require(!scored.empty(), fmt::format("scores need observed values in a column '{}'",
-                                         fitted.encoding.schema().target));
-    return scores_by_name(score(scored));
+    require(!all.empty(), fmt::format("scores need observed values in a column '{}'",
+                                      fitted.encoding.schema().target));
+    return scores_by_name({all.begin(), all.end()});
 }
 
 Model update(const Model& model, const Columns& rows, bool refit, UpdateSummary* summary) {
@@ -145,6 +151,8 @@ Value describe(const Model& model) {
          {"site",
           encoding.learned().site_column.empty() ? Value() : encoding.learned().site_column},
          {"space", text_list(schema.space)},
+         {"variables", Value::list({encoding.learned().variables().begin(),
+                                    encoding.learned().variables().end()})},
          {"east", axes ? axes->x : 0},
          {"degrees", schema.geographic()},
          {"box", axes ? Value::list({box.west, box.south, box.east, box.north}) : Value()},

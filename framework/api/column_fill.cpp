@@ -18,7 +18,9 @@ Dataset table_to_fill(const FittedModel& fitted, const Columns& columns) {
     for (const char* key : {"path", "sheet", "sites"}) {
         data.erase(key);
     }
-    return table::load(table::model_settings(data, fitted.encoding.schema()), {columns.path()}, "",
+    table::Settings settings = table::model_settings(data, fitted.encoding.schema());
+    settings.polygons = fitted.encoding.learned().areas;
+    return table::load(std::move(settings), {columns.path()}, "",
                        fitted.encoding.learned().site_list);
 }
 
@@ -64,7 +66,10 @@ Filled fill(const Model& model, const Columns& columns, const FillOptions& optio
         filled.site_rows.push_back(number_of(slots[s].site_row));
         filled.instants.push_back(table.instant(slots[s]));
         if (wide) {
-            filled.site_columns.push_back(column_of_site[dataset.site_name(slots[s].site_row)]);
+            filled.site_columns.push_back(
+                column_of_site[content.settings.wide_targets
+                                   ? content.variable(slots[s].site_row)
+                                   : dataset.site_name(slots[s].site_row)]);
         }
     }
     for (std::size_t c = 0; c < cells.header.size(); ++c) {

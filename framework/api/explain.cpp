@@ -1,15 +1,20 @@
 #include "api/model_state.hpp"
 #include "api/support.hpp"
+#include "dataset/learned.hpp"
+#include "dataset/variables.hpp"
 #include "maps/points.hpp"
 #include "report/explanation_files.hpp"
 #include "store/record.hpp"
 #include "study/text_table.hpp"
 #include "study/update.hpp"
+#include "support/lists.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace bnf::api {
 
@@ -30,11 +35,25 @@ Frame sites_at_steps(const Encoding& encoding) {
     return frame;
 }
 
-Frame rows_to_explain(const FittedModel& fitted, const fs::path& training_data) {
+void check_explainable(const table::Learned& learned, const std::string& variable) {
+    require(!Annotations(learned.schema).duration,
+            "a model of values over periods cannot be explained, as they have no one time to set "
+            "against a trend or a cycle; "
+            "predict at single times with `bnf predict --times` instead");
+    const std::vector<std::string> names(learned.variables().begin(), learned.variables().end());
+    require(!names.empty() || variable.empty(), "this model has one target; leave out --variable");
+    require(names.empty() || contains(names, variable),
+            "this model has several targets; choose one with --variable, from: " + listed(names));
+}
+
+Frame rows_to_explain(const FittedModel& fitted, const fs::path& training_data,
+                      const std::string& variable) {
     try {
         const Dataset dataset = observations_of(fitted, training_data);
-        Frame all = fitted.encoding.training_frame(dataset, every_row(dataset));
-        std::vector<std::uint32_t> known = every_row(dataset);
+        Frame all = fitted.encoding.training_frame(
+            dataset, rows_of_variable(dataset, every_row(dataset), variable));
+        std::vector<std::uint32_t> known(all.site.size());
+        std::iota(known.begin(), known.end(), 0);
         std::erase_if(known, [&](std::uint32_t row) { return all.site[row] < 0; });
         require(!known.empty(), "the training data have none of the model's sites");
         return known.size() == all.site.size() ? std::move(all) : select(all.rows(), known);
@@ -53,7 +72,8 @@ Frame rows_to_explain(const FittedModel& fitted, const fs::path& training_data) 
 
 std::string explain(const Model& model, const ExplainOptions& options) {
     const FittedModel& fitted = model.state().fitted;
-    const Frame rows = rows_to_explain(fitted, options.training_data);
+    check_explainable(fitted.encoding.learned(), options.variable);
+    const Frame rows = rows_to_explain(fitted, options.training_data, options.variable);
     begin_long_work();
     const Explanation found = explain_model(fitted, rows.rows(), options.periods);
     std::error_code error;
@@ -61,7 +81,8 @@ std::string explain(const Model& model, const ExplainOptions& options) {
     require(!error, fmt::format("cannot write in the folder {}: {}; name another with --out",
                                 options.out.string(), error.message()));
     std::string text;
-    for (const std::string& sentence : report::write_explanation(found, fitted, options.out)) {
+    for (const std::string& sentence :
+         report::write_explanation(found, fitted, options.variable, options.out)) {
         text += paragraph(sentence, Markup::terminal);
     }
     log::note(

@@ -30,7 +30,7 @@ void show_scores(const std::vector<RunResult>& results, const fs::path& out, con
     for (const RunResult& result : results) {
         ours.insert({result.label.group, result.label.reference});
     }
-    std::vector<GroupSummary> groups = compare_in_folder(read_results(out), out);
+    std::vector<GroupSummary> groups = compare_in_folder(each_variable(read_results(out)), out);
     const std::size_t others = std::erase_if(
         groups, [&](const GroupSummary& group) { return !ours.contains(group.label.group); });
     if (groups.empty()) {

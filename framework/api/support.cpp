@@ -106,6 +106,12 @@ void protect_inputs(const fs::path& out, std::vector<fs::path> inputs, const Val
             }
         }
     }
+    if (const Value* data = settings.find("data")) {
+        if (const Value* areas = data->find("areas");
+            areas != nullptr && areas->find("path") != nullptr) {
+            inputs.emplace_back((*areas)["path"].text());
+        }
+    }
     for (const fs::path& input : inputs) {
         std::error_code absent;
         if (out != "-" && fs::is_regular_file(out, absent) && fs::equivalent(out, input, absent)) {

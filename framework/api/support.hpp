@@ -31,7 +31,9 @@ void refuse_unused_sets(const Common& common, std::string_view command,
 Experiment load_for_fit(const ExperimentFile& experiment, Registry& registry,
                         std::string_view command);
 
-std::map<std::string, double> scores_by_name(const Scores& scores);
+/// With several targets, each name starts with its variable's and a dot.
+std::map<std::string, double> scores_by_name(
+    const std::vector<std::pair<std::string, Scores>>& by_variable);
 UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted);
 
 /// Throws an InputError with this message unless the condition holds.

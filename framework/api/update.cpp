@@ -42,12 +42,12 @@ std::string update_in_words(const UpdateOutcome& outcome, bool refitted) {
         outcome.new_sites > 0 ? " (" + counted(outcome.new_sites, "new site") + ")" : "",
         table::with_commas(outcome.corrected), table::with_commas(outcome.unchanged));
     text = paragraph(text, Markup::terminal);
-    if (const Scores& scores = outcome.scores; scores.n > 0) {
+    for (const auto& [variable, scores] : outcome.scores) {
         text += paragraph(
             fmt::format(
                 "Before it saw them, the model predicted {} with RMSE {}, MAE {} and CRPS {}{}.",
-                counted(scores.n, "new row"), rounded(scores.rmse), rounded(scores.mae),
-                rounded(scores.crps),
+                counted(scores.n, "new row") + (variable.empty() ? "" : " of " + variable),
+                rounded(scores.rmse), rounded(scores.mae), rounded(scores.crps),
                 std::isnan(scores.coverage)
                     ? ""
                     : fmt::format("; its 95% intervals covered {:.0f}%", 100 * scores.coverage)),
@@ -63,23 +63,29 @@ std::string update_in_words(const UpdateOutcome& outcome, bool refitted) {
 
 }  // namespace
 
-std::map<std::string, double> scores_by_name(const Scores& scores) {
-    return {{"n", double(scores.n)}, {"rmse", scores.rmse}, {"mae", scores.mae},
-            {"mis", scores.mis},     {"crps", scores.crps}, {"coverage", scores.coverage}};
+std::map<std::string, double> scores_by_name(
+    const std::vector<std::pair<std::string, Scores>>& by_variable) {
+    std::map<std::string, double> named;
+    for (const auto& [variable, of] : by_variable) {
+        const std::string start = variable.empty() ? "" : variable + ".";
+        named.insert({{start + "n", double(of.n)},
+                      {start + "rmse", of.rmse},
+                      {start + "mae", of.mae},
+                      {start + "mis", of.mis},
+                      {start + "crps", of.crps},
+                      {start + "coverage", of.coverage}});
+    }
+    return named;
 }
 
 UpdateSummary summary_of(const UpdateOutcome& outcome, bool refitted) {
-    UpdateSummary summary{outcome.added,
-                          outcome.corrected,
-                          outcome.unchanged,
-                          outcome.new_sites,
-                          {},
-                          outcome.refit_due,
-                          update_in_words(outcome, refitted)};
-    if (const Scores& scores = outcome.scores; scores.n > 0) {
-        summary.scores = scores_by_name(scores);
-    }
-    return summary;
+    return {outcome.added,
+            outcome.corrected,
+            outcome.unchanged,
+            outcome.new_sites,
+            scores_by_name(outcome.scores),
+            outcome.refit_due,
+            update_in_words(outcome, refitted)};
 }
 
 UpdateSummary update(const fs::path& model, const fs::path& rows, const UpdateOptions& options) {
@@ -92,12 +98,6 @@ UpdateSummary update(const fs::path& model, const fs::path& rows, const UpdateOp
     const fs::path file = located(rows, options.common);
     protect_inputs(options.out, {file, options.training_data}, fitted.settings);
     static_cast<void>(AtomicFile(options.out));  // refuses a file that cannot be written
-    // Unlike points to predict at, new rows are filtered as the training rows were.
-    Value overrides = data_sets(options.common);
-    if (const Value* where = fitted.settings["data"].find("where");
-        where != nullptr && overrides.find("where") == nullptr) {
-        overrides.set("where", *where);
-    }
     // Points are never filtered, but new observations must be, as those of the fit were.
     Value keys = data_sets(options.common);
     if (const Value* where = fitted.settings["data"].find("where");

@@ -1,5 +1,7 @@
 #include "maps/variogram.hpp"
 #include "api/support.hpp"
+#include "dataset/content.hpp"
+#include "dataset/learned.hpp"
 #include "dataset/split.hpp"
 #include "maps/points.hpp"
 #include "maps/regions.hpp"
@@ -26,6 +28,10 @@ void check_can_infer(const FittedModel& fitted, const Schema& data, const std::s
         throw InputError(fmt::format(
             "{} gives no joint draws, which an inferred variogram needs; use another model", file));
     }
+    const Annotations annotations(data);
+    require(!annotations.area && !annotations.duration,
+            "an inferred variogram is of points, and these data are over areas or periods; leave "
+            "out --model");
     const Schema& own = fitted.encoding.schema();
     if (own.space != data.space || own.step_seconds != data.step_seconds) {
         throw InputError(fmt::format(
@@ -52,6 +58,10 @@ Frame variogram_rows(const Rows& all, const Value& settings, std::size_t lags) {
 maps::Variogram variogram_of(const Value& settings, const FittedModel* fitted,
                              const std::string& model_file) {
     const Dataset dataset = read_for_split(settings["data"], settings["split"]);
+    require(!dataset.content().roles.variable &&
+                (fitted == nullptr || !fitted->encoding.learned().several_targets),
+            "a variogram is of one target; name one in data.target, or keep one with data.where. "
+            "The report of `bnf run` has one for each");
     const std::vector<std::uint32_t> used = rows_with_target(dataset);
     Encoding encoding = Encoding::learn(dataset, used);
     if (fitted != nullptr) {

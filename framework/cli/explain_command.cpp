@@ -6,7 +6,8 @@ namespace {
 int explain_stored_model(const Arguments& arguments) {
     print(api::explain(arguments.operands().front(),
                        {arguments.value("out"), arguments.numbers("period"),
-                        arguments.value_or("training-data", ""), common_options(arguments)}));
+                        arguments.value_or("training-data", ""), common_options(arguments),
+                        arguments.value_or("variable", "")}));
     return 0;
 }
 
@@ -28,6 +29,7 @@ predictions, so it works for any model.
         .flags = {{"out", "DIR", "the folder to write in"},
                   {"period", "STEPS", "show a cycle of this length too, as in 12; may be repeated",
                    true},
+                  {"variable", "NAME", "which of several targets to explain"},
                   {"training-data", "FILE", "for a model from bnf 0.1.0, if its data have moved"}},
         .run = explain_stored_model};
 }

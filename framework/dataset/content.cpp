@@ -1,5 +1,6 @@
 #include "dataset/content.hpp"
 
+#include "dataset/spans.hpp"
 #include "dataset/target.hpp"
 #include "io/gis.hpp"
 #include "support/log.hpp"
@@ -113,9 +114,14 @@ Content::Content(Table cells, Settings given, Format settled)
     read_time();
     read_space();
     sample_rasters();
+    if (roles.time_end) {
+        ends = read_ends(*this);
+    }
+    if (roles.area) {
+        areas = areas_of_rows(table, *roles.area, *settings.polygons);
+    }
     if (roles.target) {
-        target = numbers_of(*roles.target, "");
-        check_support(*this);
+        read_target();
     }
     read_inputs();
     for (std::size_t code = 0; roles.site && code < table.columns[*roles.site].entries(); ++code) {
@@ -123,6 +129,22 @@ Content::Content(Table cells, Settings given, Format settled)
             refuse(*roles.site, code, "is no site code; fill it in on every row");
         }
     }
+}
+
+void Content::read_target() {
+    const std::size_t column = roles.target.value();
+    TargetWords words(table, column, settings, format.rewrite[column].value_or(Decimal::point));
+    target = numbers_of(column, "", &words);
+    censored = words.censoring(roles.censored);
+    for (std::size_t row = 0; row < censored.size(); ++row) {
+        if (censored[row] != Censoring::none && std::isnan(target[row])) {
+            throw InputError(
+                fmt::format("{}: the value is flagged as censored, but has no limit; write the "
+                            "limit here, or clear the flag",
+                            table.place(row, column)));
+        }
+    }
+    check_support(*this);
 }
 
 /// Purely spatial data all lie at time 0.
@@ -179,12 +201,11 @@ void Content::refuse(std::size_t column, std::size_t code, std::string_view prob
     throw InputError(fmt::format("{} {}", table.about(column, code), problem));
 }
 
-Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
+Numbers Content::numbers_of(std::size_t column, std::string_view remedy, TargetWords* words) const {
     const MissingCodes missing(settings);
     const Column& cells = table.columns[column];
     Numbers numbers{&cells, std::vector<double>(cells.entries(), NAN)};
-    const bool is_target = column == roles.target;
-    TargetWords words(table, column, settings, format.rewrite[column].value_or(Decimal::point));
+    const bool is_target = words != nullptr;
     for (std::size_t code = 0; code < cells.entries(); ++code) {
         if (const auto typed = cells.number(code);
             typed && settings.replace.empty() && std::abs(*typed) <= magnitude_limit) {
@@ -192,16 +213,15 @@ Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
             continue;
         }
         const std::string_view cell = cells.entry(code);
-        if (const auto stated = settings.replace.find(cell);
-            is_target && stated != settings.replace.end()) {
-            numbers.values[code] = stated->second;
+        if (is_target && settings.replace.contains(cell)) {
+            numbers.values[code] = words->value_of(code).value();
             continue;
         }
         if (missing.has(cell)) {
             continue;
         }
         std::optional<double> value = parse_plain_number(cell);
-        value = !value && is_target ? words.value_of(code) : value;
+        value = !value && is_target ? words->value_of(code) : value;
         if (!value && parse_wkt_point(cell)) {
             refuse(column, code,
                    "is a point; in place of this column, name two new ones: " +
@@ -226,7 +246,6 @@ Numbers Content::numbers_of(std::size_t column, std::string_view remedy) const {
                    "is too large to compute with; rescale the column, or list it in data.missing");
         }
     }
-    words.report();
     return numbers;
 }
 
@@ -297,7 +316,8 @@ void Content::read_inputs() {
             const std::string remedy =
                 "; for categories, " +
                 settings.advice("categorical", "[" + settings.exogenous[k] + "]");
-            exogenous.push_back(numbers_of(column, settings.points ? "" : remedy));
+            const bool may_be_labels = !settings.points && settings.exogenous[k] != settings.offset;
+            exogenous.push_back(numbers_of(column, may_be_labels ? remedy : ""));
         }
         note_gaps(exogenous.back(), column);
     }
@@ -347,6 +367,12 @@ std::vector<std::uint32_t> Content::in_order(std::span<const std::uint32_t> rows
                 return format.categorical[k] ? cells[a] < cells[b]
                                              : exogenous[k][a] < exogenous[k][b];
             }
+        }
+        const auto annotations = [&](std::uint32_t row) {
+            return std::tuple(area(row), std::fmax(end(row), -HUGE_VAL), censoring(row));
+        };
+        if (annotations(a) != annotations(b)) {
+            return annotations(a) < annotations(b);
         }
         return differ(exposure) ? exposure[a] < exposure[b]
                : differ(target) ? target[a] < target[b]

@@ -4,6 +4,8 @@
 #include "dataset/profile.hpp"
 #include "dataset/sites.hpp"
 
+#include <bnf/measurements.hpp>
+
 #include <cmath>
 #include <mutex>
 #include <span>
@@ -30,6 +32,8 @@ double wrapped_longitude(double degrees);
 /// What is compared to tell whether two positions are the same: degrees to about a centimetre.
 double position_key(double coordinate, bool degrees);
 
+class TargetWords;
+
 class Content {
 public:
     /// Refuses the first bad cell, by line and column.
@@ -41,6 +45,19 @@ public:
     bool usable(std::size_t row) const {
         return !std::isnan(target[row]) && (incomplete.empty() || !incomplete[row]);
     }
+
+    /// Empty if there is only one target.
+    std::string_view variable(std::size_t row) const {
+        return roles.variable ? table.columns[*roles.variable][row] : "";
+    }
+    /// If it is not `none`, the row's target is its limit.
+    Censoring censoring(std::size_t row) const {
+        return censored.empty() ? Censoring::none : censored[row];
+    }
+    /// The first instant after the row's period, or NaN.
+    double end(std::size_t row) const { return ends.empty() ? NAN : ends[row]; }
+    /// An index into `settings.polygons`, or -1 for a point.
+    std::int32_t area(std::size_t row) const { return areas.empty() ? -1 : areas[row]; }
 
     /// Worked out on first use: a block of points seldom needs them.
     const SiteNumbers& sites() const;
@@ -62,10 +79,16 @@ public:
     /// By row, whether it lacks an exogenous input or its exposure. Empty if none does.
     std::vector<bool> incomplete;
     SiteList site_list;
+    /// By row, for the calls above. Each is empty if the table has no such thing.
+    std::vector<Censoring> censored;
+    std::vector<double> ends;
+    std::vector<std::int32_t> areas;
 
 private:
-    Numbers numbers_of(std::size_t column, std::string_view remedy) const;
+    Numbers numbers_of(std::size_t column, std::string_view remedy,
+                       TargetWords* words = nullptr) const;
     void read_time();
+    void read_target();
     void read_space();
     void sample_rasters();
     void read_inputs();

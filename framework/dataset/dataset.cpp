@@ -66,6 +66,13 @@ std::string Dataset::hash() const {
             add(numerics::hash(cells.columns[c][row]));
         }
     }
+    if (const AreaList& areas = content_->settings.polygons) {
+        Writer shapes;
+        for (const NamedArea& area : *areas) {
+            shapes.put(area.name, area.points, area.weights);
+        }
+        add(numerics::hash(shapes.bytes()));
+    }
     return numerics::hexadecimal(hash);
 }
 

@@ -20,14 +20,15 @@ public:
         : content_(content),
           learned_(learned),
           schema_(learned.schema),
+          annotations_(schema_),
           position_(schema_.space.size()) {
         const std::string& source = content.table.source;
         if (content.space.size() != schema_.space.size() ||
-            content.exogenous.size() != schema_.exogenous.size()) {
+            content.exogenous.size() != annotations_.inputs) {
             throw InputError(fmt::format(
                 "{}: the model takes {} and {}; data.space and data.exogenous must name as many",
                 source, table::counted(schema_.space.size(), "coordinate"),
-                table::counted(schema_.exogenous.size(), "exogenous input")));
+                table::counted(annotations_.inputs, "exogenous input")));
         }
         if (content.table.size() > 0 && content.format.time.dated() != learned.timeline.dated()) {
             throw InputError(
@@ -35,7 +36,7 @@ public:
                             "both be numbers",
                             source));
         }
-        for (std::size_t k = 0; k < schema_.exogenous.size(); ++k) {
+        for (std::size_t k = 0; k < annotations_.inputs; ++k) {
             if (content.format.categorical[k] && schema_.exogenous[k].levels.empty()) {
                 throw InputError(
                     fmt::format("{}: the column '{}' holds text, but held numbers in training",
@@ -59,11 +60,12 @@ public:
                 const double x = position_[axis] = content_.space[axis][row];
                 frame.space.push_back(int(axis) == schema_.longitude ? learned_.unwrapped(x) : x);
             }
-            for (std::size_t k = 0; k < schema_.exogenous.size(); ++k) {
+            for (std::size_t k = 0; k < annotations_.inputs; ++k) {
                 frame.exogenous.push_back(schema_.exogenous[k].levels.empty()
                                               ? content_.exogenous[k][row]
                                               : level(k, row));
             }
+            add_annotations(frame, row);
             frame.site.push_back(site(row));
             if (content_.roles.exposure) {
                 frame.exposure.push_back(content_.exposure[row]);
@@ -81,10 +83,30 @@ private:
         last_instant_ = instant;
     }
 
+    void add_annotations(Frame& frame, std::size_t row) const {
+        if (annotations_.duration) {
+            const double end = content_.end(row);
+            frame.exogenous.push_back(
+                std::isnan(end) ? 0 : learned_.timeline.time_of(end) - frame.time.back());
+        }
+        if (annotations_.area) {
+            frame.exogenous.push_back(content_.area(row) + 1);
+        }
+        if (annotations_.censored) {
+            frame.exogenous.push_back(static_cast<double>(content_.censoring(row)));
+        }
+    }
+
     double level(std::size_t k, std::size_t row) {
         const std::string_view cell = (*content_.exogenous[k].column)[row];
         const table::NameIndex& levels = learned_.levels_by_name[k];
         const auto found = content_.settings.points ? levels.loose(cell) : levels.exact(cell);
+        if (!found && content_.roles.exogenous[k] == content_.roles.variable) {
+            throw InputError(fmt::format("{}: the model has no variable {}; {}",
+                                         content_.table.place(row, content_.roles.exogenous[k]),
+                                         table::shown(cell),
+                                         suggest(cell, schema_.exogenous[k].levels)));
+        }
         if (!found && unseen_.size() < 5 && std::count(unseen_.begin(), unseen_.end(), cell) == 0) {
             unseen_.push_back(cell);
             log::warn(fmt::format(
@@ -128,6 +150,7 @@ private:
     const table::Content& content_;
     const table::Learned& learned_;
     const Schema& schema_;
+    Annotations annotations_;
     std::vector<double> position_;
     double last_instant_ = 0;
     std::vector<std::string_view> unseen_;

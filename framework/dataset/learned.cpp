@@ -1,6 +1,8 @@
 #include "dataset/learned.hpp"
 
 #include "dataset/loading.hpp"
+#include "dataset/spans.hpp"
+#include "dataset/target_keys.hpp"
 #include "support/log.hpp"
 #include "table/text.hpp"
 
@@ -13,7 +15,7 @@
 namespace bnf::table {
 namespace {
 
-constexpr std::uint32_t encoding_layout = 2;
+constexpr std::uint32_t encoding_layout = 3;
 
 std::vector<std::string> levels_of(const Column& column, std::span<const std::uint32_t> rows) {
     std::set<std::string_view> levels;
@@ -21,6 +23,22 @@ std::vector<std::string> levels_of(const Column& column, std::span<const std::ui
         levels.insert(column.entry(code));
     }
     return {levels.begin(), levels.end()};
+}
+
+AreaList load_areas(Reader& in, std::size_t axes) {
+    std::size_t count = 0;
+    in.get(count);
+    auto areas = std::make_shared<std::vector<NamedArea>>();
+    const auto finite = [](double x) { return std::isfinite(x); };
+    while (areas->size() < count) {
+        NamedArea& area = areas->emplace_back();
+        in.get(area.name, area.size, area.centroid, area.points, area.weights);
+        Reader::require(axes == 2 && area.size > 0 && area.centroid.size() == 2 &&
+                        !area.weights.empty() && area.points.size() == 2 * area.weights.size() &&
+                        std::ranges::all_of(area.centroid, finite) &&
+                        std::ranges::all_of(area.points, finite));
+    }
+    return count > 0 ? areas : nullptr;
 }
 
 }  // namespace
@@ -34,6 +52,9 @@ Learned::Learned(const Content& content, std::span<const std::uint32_t> training
     }
     timeline = timeline_of(content, training);
     last_time = timeline.time_of(content.distinct_instants(training).back());
+    for (std::size_t k = 0; k < training.size() && !content.ends.empty(); ++k) {
+        last_time = std::max(last_time, last_time_of(content, training[k], timeline));
+    }
     shifted = bool(content.format.time.shifted);
     unzoned = bool(content.format.time.unzoned);
     site_column = settings.site;
@@ -48,9 +69,64 @@ Learned::Learned(const Content& content, std::span<const std::uint32_t> training
             schema.exogenous[k].levels = levels_of(*content.exogenous[k].column, training);
         }
     }
+    learn_variables(content, training);
+    if (content.roles.time_end) {
+        schema.exogenous.push_back({Annotations::duration_name});
+    }
+    if (content.roles.area) {
+        schema.exogenous.push_back({Annotations::area_name});
+        areas = settings.polygons;
+    }
+    if (!content.censored.empty()) {
+        allow_censoring();
+    }
     learn_sites(content, training);
     learn_seam(content, training);
     make_indices();
+}
+
+void Learned::allow_censoring() {
+    if (!Annotations(schema).censored) {
+        schema.exogenous.push_back({Annotations::censored_name});
+    }
+}
+
+/// Each target needs a value that is more than a limit.
+void Learned::learn_variables(const Content& content, std::span<const std::uint32_t> training) {
+    const Settings& settings = content.settings;
+    several_targets = content.roles.variable.has_value();
+    if (!several_targets && content.censored.empty()) {
+        return;
+    }
+    std::vector<std::string> names{""};
+    if (several_targets) {
+        std::vector<std::uint32_t> named(content.table.size());
+        std::iota(named.begin(), named.end(), 0);
+        std::erase_if(named,
+                      [&](std::uint32_t row) { return std::isnan(content.exogenous.back()[row]); });
+        names = settings.wide_targets ? settings.variables
+                                      : levels_of(*content.exogenous.back().column, named);
+        check_named_variables(settings.given, names);
+        schema.exogenous.back().levels = names;
+    }
+    std::map<std::string_view, bool> has_exact;
+    for (const std::uint32_t row : training) {
+        has_exact[content.variable(row)] |= content.censoring(row) == Censoring::none;
+    }
+    for (const std::string& name : names) {
+        if (!has_exact.contains(name)) {
+            throw InputError(
+                fmt::format("{}: the target '{}' has no value to train on; leave it out{}",
+                            content.table.source, name,
+                            settings.wide_targets ? " of data.target" : " with data.where"));
+        }
+        if (!has_exact[name]) {
+            throw InputError(
+                fmt::format("{}: every training value of '{}' is censored, and limits alone do not "
+                            "say what the values are; add rows with measured values",
+                            content.table.source, several_targets ? name : settings.target));
+        }
+    }
 }
 
 /// A site that moves is placed where it was last.
@@ -121,15 +197,34 @@ void Learned::make_indices() {
               [&](std::uint32_t a, std::uint32_t b) {
                   return position_before(position_of(a), position_of(b));
               });
+    area_of_site.assign(areas ? site_names.size() : 0, -1);
+    for (std::size_t k = 0; areas && k < areas->size(); ++k) {
+        std::vector<double> centroid = (*areas)[k].centroid;
+        if (schema.geographic()) {
+            centroid[schema.longitude] = wrapped_longitude(centroid[schema.longitude]);
+        }
+        const auto named = sites_by_name.loose((*areas)[k].name);
+        const std::int32_t site = named && same_position(position_of(*named), centroid)
+                                      ? std::int32_t(*named)
+                                      : site_at(centroid);
+        if (site >= 0) {
+            area_of_site[site] = std::int32_t(k);
+        }
+    }
 }
 
 Learned::Learned(Reader& in) {
-    timeline = Timeline::load(in, in.version(encoding_layout, "the table's encoding"));
-    std::vector<std::string> inputs;
+    const std::uint32_t layout = in.version(encoding_layout, "the table's encoding");
+    timeline = Timeline::load(in, layout);
+    std::vector<std::string> names;
     std::vector<std::vector<std::string>> levels;
-    in.get(schema.target, schema.space, schema.latitude, schema.longitude, inputs, levels);
+    in.get(schema.target, schema.space, schema.latitude, schema.longitude, names, levels);
     in.get(last_time, shifted, unzoned, seam, site_column, site_names, site_positions);
     in.get(site_list.codes, site_list.header, site_list.cells);
+    if (layout >= 3) {
+        in.get(several_targets);
+        areas = load_areas(in, schema.space.size());
+    }
 
     const auto is_axis = [&](int axis) {
         return axis >= 0 && std::size_t(axis) < schema.space.size();
@@ -138,7 +233,7 @@ Learned::Learned(Reader& in) {
     Reader::require((schema.latitude == -1 && schema.longitude == -1) ||
                     (is_axis(schema.latitude) && is_axis(schema.longitude) &&
                      schema.latitude != schema.longitude));
-    Reader::require(inputs.size() == levels.size() && finite(last_time) && finite(seam) &&
+    Reader::require(names.size() == levels.size() && finite(last_time) && finite(seam) &&
                     !site_names.empty() &&
                     site_positions.size() == site_names.size() * schema.space.size() &&
                     std::ranges::all_of(site_positions, finite) &&
@@ -146,24 +241,31 @@ Learned::Learned(Reader& in) {
     for (const std::vector<std::string>& column : site_list.cells) {
         Reader::require(column.size() == site_list.codes.size());
     }
-    for (std::size_t k = 0; k < inputs.size(); ++k) {
-        schema.exogenous.push_back({std::move(inputs[k]), std::move(levels[k])});
+    for (std::size_t k = 0; k < names.size(); ++k) {
+        schema.exogenous.push_back({std::move(names[k]), std::move(levels[k])});
     }
+    Reader::require(Annotations(schema).area.has_value() == (areas != nullptr) &&
+                    (!several_targets || (!inputs().empty() && !variables().empty())));
     make_indices();
 }
 
 void Learned::save(Writer& out) const {
     out.version(encoding_layout);
     timeline.save(out);
-    std::vector<std::string> inputs;
+    std::vector<std::string> names;
     std::vector<std::vector<std::string>> levels;
     for (const Exogenous& input : schema.exogenous) {
-        inputs.push_back(input.name);
+        names.push_back(input.name);
         levels.push_back(input.levels);
     }
-    out.put(schema.target, schema.space, schema.latitude, schema.longitude, inputs, levels);
+    out.put(schema.target, schema.space, schema.latitude, schema.longitude, names, levels);
     out.put(last_time, shifted, unzoned, seam, site_column, site_names, site_positions);
     out.put(site_list.codes, site_list.header, site_list.cells);
+    out.put(several_targets, areas ? areas->size() : 0);
+    for (std::size_t k = 0; areas && k < areas->size(); ++k) {
+        const NamedArea& area = (*areas)[k];
+        out.put(area.name, area.size, area.centroid, area.points, area.weights);
+    }
 }
 
 std::span<const double> Learned::position_of(std::size_t site) const {

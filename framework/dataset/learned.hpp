@@ -24,7 +24,21 @@ struct Learned {
     /// of the seam.
     double unwrapped(double longitude) const;
 
+    /// The exogenous inputs that a table gives, which the annotations follow in the schema.
+    std::span<const Exogenous> inputs() const {
+        return std::span(schema.exogenous).first(Annotations(schema).inputs);
+    }
+    /// The names of several targets; empty if there is only one.
+    std::span<const std::string> variables() const {
+        return several_targets ? std::span(inputs().back().levels) : std::span<const std::string>();
+    }
+    /// Gives the schema the column for detection limits, if it lacks it.
+    void allow_censoring();
+
     Schema schema;
+    bool several_targets = false;
+    /// All the polygons of `data.areas`, so that prediction does not need the file; or null.
+    AreaList areas;
     Timeline timeline;
     double last_time = 0;
     /// Whether training times had UTC offsets other than zero, and whether any had none.
@@ -42,9 +56,12 @@ struct Learned {
     /// Made from the above.
     NameIndex sites_by_name;
     std::vector<NameIndex> levels_by_name;
+    /// By site, the area whose centroid it is, or -1. Empty without areas.
+    std::vector<std::int32_t> area_of_site;
 
 private:
     void learn_sites(const Content& content, std::span<const std::uint32_t> training);
+    void learn_variables(const Content& content, std::span<const std::uint32_t> training);
     void learn_seam(const Content& content, std::span<const std::uint32_t> training);
     void make_indices();
     bool position_before(std::span<const double> a, std::span<const double> b) const;

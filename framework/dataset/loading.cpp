@@ -1,9 +1,12 @@
 #include "dataset/loading.hpp"
 
 #include "dataset/reshape.hpp"
+#include "dataset/spans.hpp"
 #include "dataset/split.hpp"
+#include "dataset/variables.hpp"
 #include "dataset/warnings.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -12,6 +15,32 @@
 
 namespace bnf::table {
 namespace {
+
+/// What the values are, if they are not all exact readings of one variable at points and instants.
+void report_kinds(const Dataset& dataset, std::span<const std::uint32_t> rows) {
+    const Content& content = dataset.content();
+    if (!content.roles.variable && content.censored.empty() && content.areas.empty() &&
+        content.ends.empty()) {
+        return;
+    }
+    for (const VariableRows& own : by_variable(dataset, rows)) {
+        std::string text =
+            fmt::format("  {}: {}", own.name.empty() ? content.settings.target : own.name,
+                        counted(own.rows.size(), "value"));
+        const auto add = [&](const char* what, FunctionRef<bool(std::uint32_t)> holds) {
+            if (const auto count = std::size_t(std::ranges::count_if(own.rows, holds)); count > 0) {
+                text += fmt::format(", {} {}", with_commas(count), what);
+            }
+        };
+        add("below a limit",
+            [&](std::uint32_t row) { return content.censoring(row) == Censoring::below; });
+        add("above a limit",
+            [&](std::uint32_t row) { return content.censoring(row) == Censoring::above; });
+        add("over an area", [&](std::uint32_t row) { return content.area(row) >= 0; });
+        add("over a period", [&](std::uint32_t row) { return !std::isnan(content.end(row)); });
+        log::note(text);
+    }
+}
 
 void report(const Dataset& dataset) {
     const Content& content = dataset.content();
@@ -22,10 +51,13 @@ void report(const Dataset& dataset) {
             table.size() == 0
                 ? fmt::format("{} has a header but no rows", table.source)
                 : fmt::format("{}: none of its {} has a value of '{}' with all its inputs",
-                              table.source, counted(table.size(), "row"), content.settings.target));
+                              table.source, counted(table.size(), "row"),
+                              content.settings.wide_targets ? listed(content.settings.variables)
+                                                            : content.settings.target));
     }
     const Timeline timeline = timeline_of(content, rows);
-    const std::vector<double> instants = content.distinct_instants(rows);
+    const std::vector<double> instants =
+        content.ends.empty() ? content.distinct_instants(rows) : boundaries_of(content, rows);
     const std::string period = fmt::format(
         "{} to {} in {}steps of {}{}", timeline.format(instants.front()),
         timeline.format(instants.back()), timeline.regular() ? "" : "irregular ",
@@ -38,7 +70,16 @@ void report(const Dataset& dataset) {
         counted(table.size(), "row"), with_commas(rows.size()),
         with_commas(table.size() - rows.size()), counted(content.sites().names.size(), "site"),
         content.settings.time.empty() ? "no time" : period));
-    warn_of_mistakes(content, rows);
+    report_kinds(dataset, rows);
+    if (content.roles.time_end) {
+        warn_of_inclusive_ends(content, rows, timeline);
+    }
+    if (!content.roles.variable) {
+        return warn_of_mistakes(content, rows);
+    }
+    for (const VariableRows& own : by_variable(dataset, rows)) {
+        warn_of_mistakes(content, own.rows);
+    }
 }
 
 }  // namespace
@@ -130,7 +171,12 @@ Timeline timeline_of(const Content& content, std::span<const std::uint32_t> rows
             "they count: {} or the like",
             settings.frequency, settings.advice("time_format", "days since 2000-01-01")));
     }
-    return {content.distinct_instants(rows), dated, step, TimeZone(settings.timezone)};
+    if (content.ends.empty()) {
+        return {content.distinct_instants(rows), dated, step, TimeZone(settings.timezone)};
+    }
+    const std::vector<double> boundaries = boundaries_of(content, rows);
+    const Timeline inferred(boundaries, dated, step, TimeZone(settings.timezone));
+    return {boundaries, dated, step ? step : step_within(inferred), TimeZone(settings.timezone)};
 }
 
 }  // namespace bnf::table

@@ -42,10 +42,10 @@ struct Tally {
 };
 
 /// The distinct values, ascending.
-std::vector<Tally> tally_of(const Numbers& numbers) {
+std::vector<Tally> tally_of(const Numbers& numbers, std::span<const std::uint32_t> among) {
     std::vector<std::size_t> counts(numbers.values.size());
-    for (std::size_t row = 0; row < numbers.column->size(); ++row) {
-        ++counts[numbers.column->code(row)];
+    for (std::size_t k = 0; k < (among.empty() ? numbers.column->size() : among.size()); ++k) {
+        ++counts[numbers.column->code(among.empty() ? k : among[k])];
     }
     std::vector<Tally> all;
     for (std::size_t code = 0; code < counts.size(); ++code) {
@@ -146,8 +146,8 @@ std::vector<std::uint32_t> beyond_the_tail(std::span<const std::uint32_t> rows,
 }  // namespace
 
 std::vector<double> warn_of_codes(const Content& content, const Numbers& numbers,
-                                  std::size_t column) {
-    const std::vector<Tally> all = tally_of(numbers);
+                                  std::size_t column, std::span<const std::uint32_t> among) {
+    const std::vector<Tally> all = tally_of(numbers, among);
     std::vector<Tally> plain = all;
     std::erase_if(plain, [](const Tally& each) { return each.resemblance != Resemblance::none; });
     std::vector<double> codes = repeated_extremes(plain);

@@ -32,8 +32,8 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
     // The axes of a rotated grid were replaced in training.
     keys.set("space", Value::list({learned.schema.space.begin(), learned.schema.space.end()}));
     for (const std::string& key : overrides.keys()) {
-        if (is_one_of(key,
-                      {"path", "frequency", "categorical", "coordinates", "bounds", "support"})) {
+        if (is_one_of(key, {"path", "frequency", "categorical", "coordinates", "bounds", "support",
+                            "areas", "joint", "censoring", "time_measure", "offset_multiplier"})) {
             overrides[key].refuse(fmt::format(
                 "data.{} belongs to the fitted model, and cannot be set for the points", key));
         }
@@ -43,18 +43,28 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
     Settings settings(keys);
     const Schema& schema = learned.schema;
     if (settings.space.size() != schema.space.size() ||
-        settings.exogenous.size() != schema.exogenous.size() ||
+        settings.exogenous.size() != learned.inputs().size() ||
+        settings.variable.empty() != trained.variable.empty() ||
         settings.exposure.empty() != trained.exposure.empty()) {
         throw InputError(fmt::format(
             "the model takes {}, {} and {} exposure; name as many columns, in the same order",
             counted(schema.space.size(), "coordinate"),
-            counted(schema.exogenous.size(), "exogenous input"),
+            counted(learned.inputs().size(), "exogenous input"),
             trained.exposure.empty() ? "no" : "an"));
     }
     if (settings.time.empty() != trained.time.empty()) {
         settings.given["time"].refuse(
             trained.time.empty() ? "the model was fitted without time, so data.time has no effect"
                                  : "the model needs a time; name its column");
+    }
+    if (!settings.time_end.empty() && trained.time_end.empty()) {
+        settings.given["time_end"].refuse(
+            "the model was fitted without data.time_end; for means over a period, use --times with "
+            "--over-time");
+    }
+    if (settings.wide_targets && settings.variables != trained.variables) {
+        settings.given["target"].refuse(
+            "the model's targets go by their own names; rename the columns");
     }
     for (std::size_t axis = 0; axis < settings.space.size() && schema.geographic(); ++axis) {
         if (int(axis) == schema.latitude && int(axis) == settings.longitude) {
@@ -65,9 +75,11 @@ Settings point_settings(const Value& data, const Value& overrides, const Learned
     }
     settings = model_settings(keys, schema);
     settings.fallback = trained.fallback;
+    settings.polygons = learned.areas;
+    settings.variables.assign(learned.variables().begin(), learned.variables().end());
     settings.points = settings.other_file = true;
     settings.site = settings.site.empty() ? learned.site_column : settings.site;
-    for (std::size_t k = 0; k < schema.exogenous.size(); ++k) {
+    for (std::size_t k = 0; k < learned.inputs().size(); ++k) {
         settings.categorical.insert(settings.categorical.end(),
                                     schema.exogenous[k].levels.empty() ? 0 : 1,
                                     settings.exogenous[k]);

@@ -1,6 +1,7 @@
 #include "dataset/profile.hpp"
 
 #include "dataset/reshape.hpp"
+#include "dataset/spans.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
@@ -98,6 +99,19 @@ struct ColumnFinder {
 Roles::Roles(const Table& table, const Settings& settings) {
     const ColumnFinder finder{table, settings};
     time = finder.time();
+    // Points without these are exact readings, at a point and an instant.
+    const auto annotation = [&](const char* key, const std::string& name) {
+        return settings.points || name.empty() ? finder.find(name) : finder.require(key, name);
+    };
+    time_end = annotation("time_end", settings.time_end);
+    area = annotation("areas", settings.areas.key);
+    censored = annotation("censored", settings.censored);
+    if (!settings.variable.empty()) {
+        variable = finder.require("variable", settings.variable);
+    }
+    if (!settings.offset.empty()) {
+        finder.require("offset", settings.offset);
+    }
     target =
         settings.points ? finder.find(settings.target) : finder.require("target", settings.target);
     if (!settings.site.empty()) {
@@ -127,6 +141,9 @@ void TableProfile::see(const Table& table, const Roles& roles, const Settings& s
     } else if (!roles.time.empty()) {
         time_.see(join_time_parts(table, roles.time, settings.time), 0);
     }
+    if (std::vector<std::uint32_t> rows; roles.time_end) {
+        time_.see(stated_ends(table, *roles.time_end, rows), 0);
+    }
     const MissingCodes missing(settings);
     columns_.resize(table.columns.size());
     for (std::size_t c = 0; c < columns_.size(); ++c) {
@@ -139,6 +156,9 @@ void TableProfile::see(const Table& table, const Roles& roles, const Settings& s
 bool TableProfile::is_categorical(const Roles& roles, std::size_t k, const Settings& settings,
                                   bool typed) const {
     const std::string& name = settings.exogenous[k];
+    if (name == settings.offset) {
+        return false;
+    }
     const bool stated = contains(settings.categorical, name);
     if (stated || typed || roles.exogenous[k] == roles.site) {
         return stated || !typed;
@@ -171,10 +191,15 @@ Format TableProfile::settle(const Roles& roles, const Settings& settings, bool t
     if (!roles.time.empty()) {
         (format.time.numeric ? numeric : labels).push_back(roles.time[0]);
     }
+    if (roles.time_end) {
+        (format.time.numeric ? numeric : labels).push_back(*roles.time_end);
+    }
     for (const auto& column : {roles.target, roles.exposure}) {
         numeric.insert(numeric.end(), column ? 1 : 0, column.value_or(0));
     }
-    labels.insert(labels.end(), roles.site ? 1 : 0, roles.site.value_or(0));
+    for (const auto& column : {roles.site, roles.area}) {
+        labels.insert(labels.end(), column ? 1 : 0, column.value_or(0));
+    }
 
     std::vector<const NumberProfile*> profiles(numeric.size());
     std::transform(numeric.begin(), numeric.end(), profiles.begin(),

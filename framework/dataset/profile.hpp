@@ -13,6 +13,7 @@ struct Roles {
 
     std::vector<std::size_t> time, space, exogenous;
     std::optional<std::size_t> target, site, exposure;
+    std::optional<std::size_t> variable, time_end, area, censored;
 };
 
 struct Format {

@@ -216,7 +216,7 @@ void warn_of_repeats(const Content& content, std::span<const std::uint32_t> rows
                                                                : Value::map();
         log::warn(fmt::format(
             "{}: '{}' pools {} variables or units, which would be fitted as one: {}; to keep one, "
-            "{}",
+            "{}; to fit them all, name that column in data.variable",
             table.place(second, pooled->column), content.settings.target, names.size(),
             listed(names),
             content.settings.advice("where", to_yaml_line(where.set(table.header[pooled->column],

@@ -1,6 +1,8 @@
 #include "dataset/reshape.hpp"
 
+#include "dataset/spans.hpp"
 #include "dataset/time_columns.hpp"
+#include "dataset/variables.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/coordinates.hpp"
@@ -207,12 +209,17 @@ Table Reshaper::operator()(Table table) {
     if (first && !settings_.points) {
         follow_declared_degrees(table);
     }
-    table = with_times_as_rows(filtered(std::move(table), false), settings_);
+    table = with_variables_as_rows(filtered(std::move(table), false), settings_);
+    table = with_times_as_rows(std::move(table), settings_);
     tidy_coordinates(table, settings_);
+    place_at_centroids(table, settings_);
     if (first && !settings_.sites.empty()) {
         sites = read_sites(settings_, table);
     }
     table = filtered(with_sites(std::move(table), sites, settings_), !settings_.points);
+    if (!table.wide_header.empty() && settings_.site == settings_.areas.key) {
+        place_at_centroids(table, settings_);  // a column for each area has only now become a key
+    }
     // The cells of an input that a raster holds stay empty until the positions have been read.
     for (const auto& [input, file] : settings_.rasters) {
         if (!find_column(table.header, input, table.source)) {

@@ -1,6 +1,8 @@
 #include "dataset/rolling.hpp"
 
 #include "dataset/content.hpp"
+#include "dataset/learned.hpp"
+#include "dataset/spans.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -17,12 +19,20 @@ constexpr double step_tolerance = 1e-6;
 constexpr double usual_origins = 20;
 constexpr double rolling_row_limit = 2e8;
 
-/// The rows with a target, in order of time.
+/// The rows with a target, in order of time. The value of a period is known only at its end.
 struct RowsInTime {
     explicit RowsInTime(const Dataset& dataset)
         : rows(dataset.content().in_order(rows_with_target(dataset))),
           encoding(Encoding::learn(dataset, rows)) {
         times.reserve(rows.size());
+        if (const table::Content& content = dataset.content(); !content.ends.empty()) {
+            const auto last = [&](std::uint32_t row) {
+                return table::last_time_of(content, row, encoding.learned().timeline);
+            };
+            std::ranges::stable_sort(rows, {}, last);
+            std::ranges::transform(rows, std::back_inserter(times), last);
+            return;
+        }
         for (std::size_t i = 0; i < rows.size(); ++i) {
             const double instant = dataset.instant(rows[i]);
             const bool again = i > 0 && instant == dataset.instant(rows[i - 1]);

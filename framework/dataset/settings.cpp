@@ -1,6 +1,7 @@
 #include "table/settings.hpp"
 
 #include "dataset/dataset.hpp"
+#include "dataset/target_keys.hpp"
 #include "support/files.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
@@ -134,10 +135,18 @@ void read_maps(table::Settings& settings) {
                  values = kept.is_null() ? std::vector<std::string>{""} : texts_of(kept);
                  return !values.empty() && !kept.is_map();
              });
-    read_map(settings.given, "replace", "{ND: 0}",
-             [&](const std::string& text, const Value& number) {
-                 return number.is_number() && std::isfinite(number.number()) &&
-                        settings.replace.emplace(text, number.number()).second;
+    read_map(settings.given, "replace", "{ND: 0} or {T: '<0.1'}",
+             [&](const std::string& text, const Value& meant) {
+                 const auto limit = meant.is_text()
+                                        ? table::parse_censored(meant.text(), table::Decimal::point)
+                                        : std::nullopt;
+                 const bool valid = meant.is_number()
+                                        ? std::isfinite(meant.number())
+                                        : limit && limit->side != table::Censored::Side::trace;
+                 return valid && settings.replace
+                                     .emplace(text, limit ? meant.text()
+                                                          : table::number_text(meant.number()))
+                                     .second;
              });
     read_map(settings.given, "rasters", "{elevation: dem.tif}",
              [&](const std::string& input, const Value& file) {
@@ -152,26 +161,6 @@ void read_maps(table::Settings& settings) {
              });
 }
 
-void read_bounds(table::Settings& settings) {
-    const Value& bounds = settings.given["bounds"];
-    const std::vector<Value>& ends = bounds.items();
-    const auto is_end = [](const Value& end) { return end.is_null() || end.is_number(); };
-    if (bounds.is_list() && ends.size() == 2 && std::ranges::all_of(ends, is_end)) {
-        settings.lower = ends[0].is_null() ? settings.lower : ends[0].number();
-        settings.upper = ends[1].is_null() ? settings.upper : ends[1].number();
-    } else if (!bounds.is_null()) {
-        bounds.refuse(
-            "data.bounds takes the least and the greatest possible value, as in [0, 100] or [0, "
-            "null]");
-    }
-    if (!(settings.lower < settings.upper)) {
-        bounds.refuse("the first of data.bounds must be less than the second");
-    }
-    if (settings.support == "bounded" && std::isinf(settings.lower) && std::isinf(settings.upper)) {
-        settings.given["support"].refuse("`support: bounded` needs data.bounds, such as [0, 100]");
-    }
-}
-
 void check_columns(const table::Settings& settings) {
     const Value& data = settings.given;
     if (settings.time.size() > 6) {
@@ -184,17 +173,19 @@ void check_columns(const table::Settings& settings) {
         data["target"].refuse("data.target is empty; name the column to predict");
     }
     const std::vector<std::string> columns = settings.columns();
-    if (std::count(columns.begin(), columns.end(), settings.target) > 1) {
-        data["target"].refuse(fmt::format(
-            "the target '{}' is also named as an input, which would give the answer away",
-            settings.target));
-    }
-    for (const char* key : {"time", "space", "exogenous"}) {
+    for (const char* key : {"time", "space", "exogenous", "target"}) {
         const std::vector<std::string> names = texts_of(data[key]);
         for (const std::string& name : names) {
             if (std::count(names.begin(), names.end(), name) > 1) {
                 data[key].refuse(fmt::format("data.{} names '{}' twice; remove one", key, name));
             }
+        }
+    }
+    for (const std::string& target : texts_of(data["target"])) {
+        if (std::count(columns.begin(), columns.end(), target) > 1) {
+            data["target"].refuse(fmt::format(
+                "the target '{}' is also named as an input, which would give the answer away",
+                target));
         }
     }
     for (const std::string& name : settings.categorical) {
@@ -229,13 +220,40 @@ std::vector<Option> data_options() {
                  "spatial data",
                  Shape::one_or_list),
         text_key("space", "[]", "the coordinate columns", Shape::list),
-        text_key("target", "", "the column to predict"),
-        text_key("units", "null", "the target's units, for labels"),
+        text_key("target", "", "the column to predict, or several", Shape::one_or_list),
+        text_key("variable", "null",
+                 "the column that says which of several variables each row measures"),
+        {"joint", Type::boolean, "true",
+         "whether several targets inform one another, or are fitted separately"},
+        free_key("units", "the target's units, for labels"),
         free_key(
             "bounds",
             "the least and the greatest possible target, such as [0, 100]; either may be null"),
-        choice_key("support", "the kind of values that the target takes",
-                   {"real", "positive", "zeros", "counts", "binary", "bounded", "angle"}),
+        {"support", Type::any, "auto",
+         "the kind of values that the target takes: real, positive, zeros, counts, binary, bounded "
+         "or angle"},
+        text_key("censored", "null", "the column that flags values as detection limits"),
+        {.name = "censoring",
+         .type = Type::text,
+         .fallback = "likelihood",
+         .help = "fit to a censored value as what it is, or substitute half its limit",
+         .words = {"likelihood", "substitute"}},
+        text_key("time_end", "null", "the column with the first time after each row's period"),
+        {.name = "time_measure",
+         .type = Type::text,
+         .fallback = "mean",
+         .help = "what a value is of its period",
+         .words = {"mean", "total"}},
+        free_key("areas",
+                 "the polygons that rows are means or totals over, as in {path: counties.geojson, "
+                 "key: county, measure: mean}"),
+        text_key("offset", "null",
+                 "a column to add to the prediction, such as another model's output"),
+        {.name = "offset_multiplier",
+         .type = Type::number,
+         .fallback = "1",
+         .help = "what the offset is multiplied by; learned fits that",
+         .words = {"learned"}},
         free_key("where", "the rows to keep, such as {parameter: pm25}"),
         text_key("site", "null", "the column of site codes; else a site is a distinct position"),
         text_key("exogenous", "[]", "further input columns, numeric or categorical", Shape::list),
@@ -245,7 +263,9 @@ std::vector<Option> data_options() {
         text_key("frequency", "auto", "the time step, such as daily, monthly or 15 minutes"),
         text_key("timezone", "null", "the local clock, such as Europe/Berlin or UTC+01:00"),
         text_key("missing", "[]", "further codes for a missing value, such as -9999", Shape::list),
-        free_key("replace", "the numbers that words among the targets stand for, such as {ND: 0}"),
+        free_key("replace",
+                 "the numbers or limits that words among the targets stand for, such as {ND: 0} or "
+                 "{T: '<0.1'}"),
         free_key("rasters", "files to sample exogenous inputs from, such as {elevation: dem.tif}"),
         text_key("space_units", "null",
                  "the unit of planar coordinates, such as m or km, for NetCDF"),
@@ -284,7 +304,6 @@ namespace table {
 Settings::Settings(const Value& data)
     : given(resolve_options(data_options(), data, "data")),
       paths(paths_of(given["path"])),
-      target(given["target"].text()),
       site(text_or_empty(given["site"])),
       exposure(text_or_empty(given["exposure"])),
       sites(text_or_empty(given["sites"])),
@@ -298,14 +317,13 @@ Settings::Settings(const Value& data)
       timezone(text_or_empty(given["timezone"])),
       time_format(unless_auto(given["time_format"])),
       crs(text_or_empty(given["crs"])),
-      support(unless_auto(given["support"])),
       first_year(given["first_year"].is_number() ? int(given["first_year"].number()) : 0),
       size_limit(static_cast<std::size_t>(given["max_gigabytes"].number() * 1e9)),
       form(form_of(given)) {
+    read_target_keys(*this);
     check_columns(*this);
     find_degrees(*this);
     read_maps(*this);
-    read_bounds(*this);
     if (!crs.empty() && geographic()) {
         given["crs"].refuse(
             "data.crs is for planar coordinates, and degrees are taken as WGS84; remove it");

@@ -247,6 +247,7 @@ Settings for_sites_file(const Settings& settings) {
     Settings own = settings.for_other_file();
     own.time.clear();
     own.target.clear();
+    own.variables.clear();
     return own;
 }
 

@@ -2,6 +2,7 @@
 
 #include "dataset/loading.hpp"
 #include "dataset/rolling.hpp"
+#include "dataset/variables.hpp"
 #include "support/log.hpp"
 #include "support/options.hpp"
 #include "support/suggest.hpp"
@@ -131,6 +132,64 @@ Marks marks_in_future(const Content& content, const std::vector<std::uint32_t>& 
     return marks;
 }
 
+/// Cuts each site's record into stretches of `length` steps, and deals those out to the folds.
+Marks marks_in_gaps(const Content& content, const std::vector<std::uint32_t>& rows, int count,
+                    double length, Random random) {
+    const table::Timeline timeline = table::timeline_of(content, rows);
+    const auto stretch_of = [&](std::uint32_t row) {
+        return std::pair(content.sites().of_row[row],
+                         std::floor(timeline.time_of(content.instant[row]) / length));
+    };
+    std::map<std::pair<std::uint32_t, double>, int> folds;
+    for (const std::uint32_t row : rows) {
+        folds.try_emplace(stretch_of(row));
+    }
+    std::vector<int> numbers(folds.size());
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+        numbers[i] = int(i % count) + 1;
+    }
+    random.shuffle(numbers);
+    for (std::size_t i = 0; auto& entry : folds) {
+        entry.second = numbers[i++];
+    }
+    Marks marks(content.table.size());
+    for (const std::uint32_t row : rows) {
+        marks[row] = folds[stretch_of(row)];
+    }
+    return marks;
+}
+
+/// The rows that a fold may test: those of the variables in `split.hide`, or else all.
+std::vector<std::uint32_t> testable_rows(const Dataset& dataset,
+                                         const std::vector<std::uint32_t>& rows,
+                                         const Value& split) {
+    const Value* hide = split.find("hide");
+    if (hide == nullptr || hide->is_null()) {
+        return rows;
+    }
+    if (!dataset.content().roles.variable || hide->items().empty()) {
+        hide->refuse(
+            "split.hide names some of several targets, which the others then help to predict; "
+            "remove it");
+    }
+    std::vector<std::string> names;
+    std::vector<std::uint32_t> hidden;
+    for (const VariableRows& own : by_variable(dataset, rows)) {
+        names.push_back(own.name);
+        if (table::contains(hide->items(), Value(own.name))) {
+            hidden.insert(hidden.end(), own.rows.begin(), own.rows.end());
+        }
+    }
+    for (const Value& name : hide->items()) {
+        if (!table::contains(names, name.text())) {
+            name.refuse(fmt::format("split.hide names '{}', which is no variable with a value; {}",
+                                    name.text(), suggest(name.text(), names)));
+        }
+    }
+    std::ranges::sort(hidden);
+    return hidden;
+}
+
 std::string choose_split(const Content& content, const std::vector<std::uint32_t>& rows) {
     const std::vector<std::size_t> sizes = rows_per_site(content, rows);
     const auto long_records = std::count_if(sizes.begin(), sizes.end(), [](std::size_t size) {
@@ -161,6 +220,9 @@ Marks marks_of(const Content& content, const std::vector<std::uint32_t>& rows, c
     const int count = int(split["count"].count());
     if (type == "future") {
         return marks_in_future(content, rows, count, split["fraction"].number(), split);
+    }
+    if (type == "gaps") {
+        return marks_in_gaps(content, rows, count, split["length"].number(), Random(seed));
     }
     if (type == "random") {
         return marks_at_random(content, rows, count, Random(seed));
@@ -212,6 +274,16 @@ std::vector<Option> split_options(const std::string& type) {
     std::vector<Option> options{{.name = "type", .type = Type::text, .fallback = "auto"}};
     if (type == "rolling") {
         std::ranges::move(rolling_options(), std::back_inserter(options));
+    } else {
+        options.push_back(
+            {.name = "hide",
+             .type = Type::text,
+             .fallback = "null",
+             .help = "the variables to test, while the others are always kept; else all",
+             .shape = Shape::list});
+    }
+    if (type == "gaps") {
+        options.push_back({"length", Type::integer, "", "the steps in a gap", 1, 1e9});
     }
     if (type == "column") {
         options.push_back(
@@ -221,8 +293,8 @@ std::vector<Option> split_options(const std::string& type) {
         options.push_back({"train", Type::text, "null", "the training file; else data.path"});
         options.push_back({"test", Type::text, "", "the test file"});
     }
-    if (table::is_one_of(type, {"paper", "sites", "random", "future"})) {
-        const double least = type == "sites" || type == "random" ? 2 : 1;
+    if (table::is_one_of(type, {"paper", "sites", "random", "future", "gaps"})) {
+        const double least = type == "paper" || type == "future" ? 1 : 2;
         options.push_back({"count", Type::integer,
                            type == "future" ? "1" : std::to_string(usual_folds),
                            "the number of folds", least, fold_limit});
@@ -231,7 +303,7 @@ std::vector<Option> split_options(const std::string& type) {
         options.push_back({"fraction", Type::number, table::number_text(usual_fraction),
                            "the share of a record that a fold tests", 1e-9, 0.99});
     }
-    if (table::is_one_of(type, {"auto", "paper", "sites", "random"})) {
+    if (table::is_one_of(type, {"auto", "paper", "sites", "random", "gaps"})) {
         options.push_back({"seed", Type::integer, "null",
                            "decides what falls in which fold; else the experiment's seed", 0});
     }
@@ -243,8 +315,8 @@ std::vector<Option> split_options(const std::string& type) {
 Value resolve_split(const Value& split) {
     Value given = split.is_scalar() ? Value::map({{"type", split}}) : split;
     given.set_origin(split.origin());
-    const std::vector<std::string> types{"auto",   "column", "paper", "sites",
-                                         "future", "random", "files", "rolling"};
+    const std::vector<std::string> types{"auto",   "column", "paper",   "sites", "future",
+                                         "random", "files",  "rolling", "gaps"};
     if (given.find("type") == nullptr &&
         (given.find("column") != nullptr || given.find("test") != nullptr)) {
         given.set("type", given.find("column") != nullptr ? "column" : "files");
@@ -287,14 +359,19 @@ std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::ui
     if (const Value* own = resolved.find("seed"); own != nullptr && !own->is_null()) {
         seed = own->count();
     }
+    const std::vector<std::uint32_t> testable = testable_rows(dataset, rows, resolved);
     if (resolved["type"].is("auto")) {
-        resolved.set("type", choose_split(content, rows)).erase("seed");
+        resolved.set("type", choose_split(content, testable)).erase("seed");
         resolved = resolve_split(resolved);
     }
     if (resolved["type"].is("rolling")) {
         return rolling_folds(dataset, resolved);
     }
-    const Marks marks = marks_of(content, rows, resolved, seed);
+    const Marks of_all = marks_of(content, testable, resolved, seed);
+    Marks marks(of_all.size());
+    for (const std::uint32_t row : testable) {
+        marks[row] = of_all[row];
+    }
     const bool forecasts = resolved["type"].is("future");
 
     std::vector<Fold> folds;

@@ -245,12 +245,17 @@ void warn_of_unused_columns(const Content& content) {
 
 void warn_of_mistakes(const Content& content, std::span<const std::uint32_t> rows) {
     const Roles& roles = content.roles;
-    const std::vector<double> codes =
-        warn_of_codes(content, content.target, roles.target.value_or(0));
     std::vector<std::uint32_t> measured(rows.begin(), rows.end());
     std::erase_if(measured,
+                  [&](std::uint32_t row) { return content.censoring(row) != Censoring::none; });
+    const std::vector<double> codes =
+        warn_of_codes(content, content.target, roles.target.value_or(0), measured);
+    std::erase_if(measured,
                   [&](std::uint32_t row) { return contains(codes, content.target[row]); });
-    warn_of_spikes(content, measured);
+    // Totals over areas or periods of unlike sizes are not expected to be alike.
+    if (!content.settings.areas.totals && content.settings.given["time_measure"].is("mean")) {
+        warn_of_spikes(content, measured);
+    }
     for (std::size_t k = 0; k < content.exogenous.size(); ++k) {
         if (content.format.categorical[k]) {
             warn_of_lookalikes(content.table, roles.exogenous[k]);
@@ -268,7 +273,9 @@ void warn_of_mistakes(const Content& content, std::span<const std::uint32_t> row
     warn_of_serial_dates(content);
     warn_of_stray_times(content, rows);
     warn_of_stray_sites(content, rows);
-    warn_of_repeats(content, measured);
+    if (!measured.empty()) {
+        warn_of_repeats(content, measured);
+    }
     warn_of_unused_columns(content);
 }
 

@@ -9,9 +9,10 @@ namespace bnf::table {
 /// All of them. `rows` are those with a target.
 void warn_of_mistakes(const Content& content, std::span<const std::uint32_t> rows);
 
-/// Codes for a missing value, such as -9999. Returns those that it named.
+/// Codes for a missing value, such as -9999. Returns those that it named. It looks `among` some
+/// rows, or else at all.
 std::vector<double> warn_of_codes(const Content& content, const Numbers& numbers,
-                                  std::size_t column);
+                                  std::size_t column, std::span<const std::uint32_t> among = {});
 
 /// Targets far beyond all others, that neither their neighbours in time nor other sites share.
 void warn_of_spikes(const Content& content, std::span<const std::uint32_t> rows);

@@ -18,6 +18,8 @@ struct Label {
     std::size_t repeat = 0;
     /// The numbers of its data set, variant and point of the sweep, for sorting.
     std::array<std::size_t, 3> position{};
+    /// For the scores of one of several targets, its name.
+    std::string variable{};
 
     bool operator==(const Label&) const = default;
 };

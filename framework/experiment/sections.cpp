@@ -127,6 +127,9 @@ void locate_files(Value& settings, const fs::path& data_folder) {
             }
         }
     }
+    if (Value* polygons = settings.find("data")->find("areas")->find("path")) {
+        locate(*polygons, data_folder);
+    }
     locate(*settings.find("report")->find("outline"), data_folder);
 }
 

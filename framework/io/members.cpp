@@ -83,7 +83,9 @@ struct Preview {
             keys = column_keys(header);
             for (const std::string& name : settings.columns()) {
                 // A sheet of sites has the coordinates, but neither the time nor the target.
-                const bool measured = name == settings.target || contains(settings.time, name);
+                const bool measured = name == settings.target ||
+                                      contains(settings.variables, name) ||
+                                      contains(settings.time, name);
                 score += !keys.contains(name_key(name)) ? 0 : measured ? 6 : 2;
             }
             if (settings.other_file) {

@@ -142,11 +142,19 @@ private:
     }
 
     void choose_grid() {
-        target_ = find(settings_.target);
+        // Of several targets, the first gives the grid, and none decides which elements are rows.
+        measured_ = settings_.wide_targets ? find(settings_.variables[0]) : nullptr;
+        if (measured_ != nullptr) {
+            grid_ = measured_->dimensions;
+            return;
+        }
+        const std::string& target =
+            settings_.wide_targets ? settings_.variables[0] : settings_.target;
+        target_ = find(target);
         if (target_ == nullptr && !settings_.points && !settings_.guessing) {
             settings_.given["target"].refuse(
-                fmt::format("{} has no variable '{}' (data.target); {}", name_, settings_.target,
-                            suggest(settings_.target, names_)));
+                fmt::format("{} has no variable '{}' (data.target); {}", name_, target,
+                            suggest(target, names_)));
         }
         measured_ = target_;
         for (const NetcdfVariable& variable : variables_) {
@@ -332,7 +340,8 @@ private:
             if (!column && settings_.sites.empty() && !settings_.rasters.contains(name)) {
                 return;  // the missing name is the better message
             }
-            if (column && sources_[*column].variable != target_) {
+            if (column && sources_[*column].variable != target_ &&
+                !contains(settings_.variables, name)) {
                 for (const auto& dimension : sources_[*column].dimensions) {
                     used[dimension.first->axis] = true;
                 }

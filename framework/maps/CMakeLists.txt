@@ -1,12 +1,11 @@
 find_package(netCDF REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 bnf_stage(maps
     SOURCES
-        aggregate.cpp distance.cpp geojson.cpp geometry.cpp geotiff_file.cpp grid.cpp inputs.cpp
+        aggregate.cpp distance.cpp geotiff_file.cpp grid.cpp inputs.cpp
         nearest.cpp netcdf_file.cpp outputs.cpp points.cpp regions.cpp variogram.cpp
     USES numerics query
-    LIBRARIES netCDF::netcdf nlohmann_json::nlohmann_json)
+    LIBRARIES netCDF::netcdf)
 
 bnf_test(maps
     SOURCES tests/commands_test.cpp tests/geometry_test.cpp tests/gis_test.cpp

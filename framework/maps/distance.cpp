@@ -7,9 +7,6 @@
 namespace bnf::maps {
 namespace {
 
-constexpr double equatorial_km = 6378.137;
-constexpr double flattening = 1 / 298.257223563;
-
 using Direction = std::array<double, 3>;
 
 Direction direction_of(double latitude, double longitude) {
@@ -36,14 +33,6 @@ double lambert_km(const Direction& a, const Direction& b) {
 }
 
 }  // namespace
-
-double square_degree_km2(double latitude) {
-    // The product of the two principal radii of curvature, times cos(latitude).
-    constexpr double e2 = flattening * (2 - flattening);
-    constexpr double degree_km = radians(1) * equatorial_km;
-    const double w2 = 1 - e2 * std::pow(std::sin(radians(latitude)), 2);
-    return degree_km * degree_km * (1 - e2) / (w2 * w2) * std::cos(radians(latitude));
-}
 
 Places::Places(const Rows& rows) : axes_(rows.space.columns), of_row_(rows.size()) {
     const auto before = [&](std::size_t a, std::size_t b) {

@@ -1,19 +1,13 @@
 // Distances and areas: kilometres on the WGS84 ellipsoid for degrees, else Euclidean.
 #pragma once
 
+#include "polygons/geometry.hpp"
+
 #include <bnf/rows.hpp>
 
 #include <array>
-#include <numbers>
 
 namespace bnf::maps {
-
-constexpr double radians(double degrees) {
-    return degrees * std::numbers::pi / 180;
-}
-
-/// The area of one degree of longitude by one of latitude, at this latitude.
-double square_degree_km2(double latitude);
 
 /// The distinct positions of some rows, in ascending order of their coordinates.
 class Places {

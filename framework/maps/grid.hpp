@@ -1,7 +1,7 @@
 // Regular grids. A grid's points are the centres of its cells.
 #pragma once
 
-#include "maps/geometry.hpp"
+#include "polygons/geometry.hpp"
 
 #include <bnf/rows.hpp>
 

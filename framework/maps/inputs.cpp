@@ -19,12 +19,14 @@ namespace bnf::maps {
 namespace {
 
 double input_value(const Rows& rows, std::size_t row, std::size_t column) {
-    return column < rows.exogenous.columns ? rows.exogenous(row, column) : rows.exposure[row];
+    return column < Annotations(*rows.schema).inputs ? rows.exogenous(row, column)
+                                                     : rows.exposure[row];
 }
 
 std::vector<std::string> input_names(const Schema& schema, const std::string& exposure) {
-    std::vector<std::string> names(schema.exogenous.size());
-    std::ranges::transform(schema.exogenous, names.begin(), &Exogenous::name);
+    std::vector<std::string> names(Annotations(schema).inputs);
+    std::ranges::transform(std::span(schema.exogenous).first(names.size()), names.begin(),
+                           &Exogenous::name);
     names.insert(names.end(), exposure.empty() ? 0 : 1, exposure);
     return names;
 }
@@ -118,6 +120,49 @@ bool fixed_at_each_site(const Rows& rows, std::size_t column) {
 
 }  // namespace
 
+std::vector<std::string> Inputs::take_variable(std::vector<std::string> supplied,
+                                               const table::Settings& settings) {
+    const std::span<const std::string> all = encoding_.learned().variables();
+    if (all.empty()) {
+        return supplied;
+    }
+    variables_.clear();
+    std::erase_if(supplied, [&](const std::string& each) {
+        if (!each.starts_with("variable=") && !each.starts_with(settings.variable + "=")) {
+            return false;
+        }
+        const std::string& name = variables_.emplace_back(each.substr(each.find('=') + 1));
+        if (!table::contains(all, name)) {
+            throw InputError(fmt::format("--with {}: the model has no such variable; {}", each,
+                                         suggest(name, {all.begin(), all.end()})));
+        }
+        return true;
+    });
+    if (variables_.empty()) {
+        variables_.assign(all.begin(), all.end());
+    }
+    choose(variables_.front());
+    if (!settings.offset.empty()) {
+        choose_only_variable("an offset");
+    }
+    return supplied;
+}
+
+void Inputs::choose(const std::string& variable) {
+    if (encoding_.learned().several_targets) {
+        chosen_ = encoding_.learned().levels_by_name[exogenous_ - 1].exact(variable);
+    }
+}
+
+void Inputs::choose_only_variable(std::string_view output) {
+    if (variables_.size() > 1) {
+        throw InputError(fmt::format(
+            "{} is of one target at a time; choose it with --with 'variable={}', from: {}", output,
+            variables_[0], listed(variables_)));
+    }
+    choose(variables_.front());
+}
+
 Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value& data,
                            const Encoding& encoding, bool at_known_sites) {
     const table::Settings of_training = table::model_settings(data, encoding.schema());
@@ -125,10 +170,13 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
     Inputs inputs;
     inputs.encoding_ = encoding;
     inputs.names_ = input_names(encoding.schema(), of_training.exposure);
-    if (inputs.names_.empty() && !supplied.empty()) {
+    inputs.exogenous_ = encoding.learned().inputs().size();
+    const std::vector<std::string> others = inputs.take_variable(supplied, settings);
+    std::vector<std::string> lacking = inputs.names_;
+    std::erase(lacking, settings.variable);
+    if (lacking.empty() && !others.empty()) {
         throw InputError("this model has no exogenous inputs; leave out --with");
     }
-    std::vector<std::string> lacking = inputs.names_;
     const auto take = [&](const table::Table& cells) {
         Source source = inputs.read(cells, data);
         for (const std::size_t column : source.columns) {
@@ -144,7 +192,7 @@ Inputs Inputs::supplied_by(const std::vector<std::string>& supplied, const Value
         inputs.rasters_[std::ranges::find(inputs.names_, input) - inputs.names_.begin()] = file;
         lacking.erase(std::ranges::find(lacking, input));
     };
-    for (const std::string& each : supplied) {
+    for (const std::string& each : others) {
         const std::size_t equals = each.find('=');
         const std::string file = each.substr(equals + 1);
         const auto input = table::find_column(lacking, each.substr(0, equals), "the model");
@@ -186,10 +234,11 @@ Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const 
     };
     Source source{.name = cells.source};
     PaddedCells padded(cells);
-    const std::vector<Exogenous>& exogenous = encoding_.schema().exogenous;
+    const std::span<const Exogenous> exogenous = encoding_.learned().inputs();
     for (std::size_t column = 0; column < names_.size(); ++column) {
         if (has(names_[column])) {
-            source.columns.push_back(column);
+            source.columns.insert(source.columns.end(), names_[column] != settings.variable ? 1 : 0,
+                                  column);
         } else {
             const bool has_levels = column < exogenous.size() && !exogenous[column].levels.empty();
             padded.pad(names_[column], has_levels ? exogenous[column].levels.front() : "1");
@@ -208,7 +257,7 @@ Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const 
         padded.pad("time", encoding_.format_instant(encoding_.instant_of(0)));
         keys.set("time", "time").set("time_format", "auto");
     }
-    source.by_place = has(settings.site) || table::wkt_column(cells);
+    source.by_place = has(settings.site) || has(settings.areas.key) || table::wkt_column(cells);
     for (std::size_t axis = 0; axis < settings.space.size(); ++axis) {
         source.by_place = source.by_place || table::find_axis(cells, settings, axis);
     }
@@ -218,7 +267,22 @@ Inputs::Source Inputs::read(const table::Table& cells, const Value& data) const 
     if (!source.by_place && settings.space.empty() && !settings.site.empty()) {
         padded.pad(settings.site, encoding_.site_names().front());
     }
-    source.rows = std::make_shared<Frame>(padded.read(cells.source, keys, encoding_));
+    Frame frame = padded.read(cells.source, keys, encoding_);
+    if (has(settings.variable) && variables_.size() == 1) {
+        std::vector<std::uint32_t> own;
+        for (std::uint32_t row = 0; row < frame.time.size(); ++row) {
+            own.insert(
+                own.end(),
+                frame.rows().exogenous(row, exogenous_ - 1) == double(chosen_.value()) ? 1 : 0,
+                row);
+        }
+        if (own.empty()) {
+            throw InputError(
+                fmt::format("{} has no row of the variable '{}'", cells.source, variables_[0]));
+        }
+        frame = select(frame.rows(), own);
+    }
+    source.rows = std::make_shared<Frame>(std::move(frame));
     return source;
 }
 
@@ -226,6 +290,7 @@ Inputs Inputs::borrowed_from(const std::shared_ptr<const Frame>& rows, const Enc
     Inputs inputs;
     inputs.encoding_ = encoding;
     inputs.names_ = input_names(encoding.schema(), rows->exposure.empty() ? "" : "exposure");
+    inputs.exogenous_ = encoding.learned().inputs().size();
     Source fixed{.rows = rows, .by_place = true, .lenient = true};
     Source changing{.rows = rows, .by_time = true, .by_place = true, .lenient = true};
     for (std::size_t column = 0; column < inputs.names_.size(); ++column) {
@@ -344,7 +409,7 @@ void Inputs::fill_from_raster(Frame& frame, std::size_t column, const std::strin
         points[row] = {rows.space(row, axes.x), rows.space(row, axes.y)};
     }
     const std::vector<double> values = table::sample_raster(file, points, settings_.value());
-    const std::vector<Exogenous>& exogenous = encoding_.schema().exogenous;
+    const std::span<const Exogenous> exogenous = encoding_.learned().inputs();
     for (std::size_t row = 0; row < rows.size(); ++row) {
         double value = values[row];
         if (std::isnan(value) || (column == exogenous.size() && value <= 0)) {
@@ -363,16 +428,19 @@ void Inputs::fill_from_raster(Frame& frame, std::size_t column, const std::strin
             }
             value = level ? double(*level) : -1;
         }
-        (column < exogenous.size() ? frame.exogenous[row * exogenous.size() + column]
+        (column < exogenous.size() ? frame.exogenous[row * rows.exogenous.columns + column]
                                    : frame.exposure[row]) = value;
     }
 }
 
 void Inputs::fill(Frame& frame) {
     const std::size_t count = frame.time.size();
-    const std::size_t exogenous = encoding_.schema().exogenous.size();
-    frame.exogenous.resize(count * exogenous);
-    frame.exposure.resize(names_.size() > exogenous ? count : 0);
+    const std::size_t width = encoding_.schema().exogenous.size();
+    frame.exogenous.resize(count * width);
+    frame.exposure.resize(names_.size() > exogenous_ ? count : 0);
+    for (std::size_t point = 0; point < count && chosen_; ++point) {
+        frame.exogenous[point * width + exogenous_ - 1] = double(*chosen_);
+    }
     for (const auto& [column, file] : rasters_) {
         fill_from_raster(frame, column, file);
     }
@@ -382,8 +450,8 @@ void Inputs::fill(Frame& frame) {
         for (std::size_t point = 0; point < count; ++point) {
             const std::uint32_t row = row_for(source, points, point);
             for (const std::size_t column : source.columns) {
-                (column < exogenous ? frame.exogenous[point * exogenous + column]
-                                    : frame.exposure[point]) = input_value(rows, row, column);
+                (column < exogenous_ ? frame.exogenous[point * width + column]
+                                     : frame.exposure[point]) = input_value(rows, row, column);
             }
         }
     }

@@ -23,6 +23,14 @@ public:
     /// no site ever changes, and otherwise of those at the nearest time.
     static Inputs borrowed_from(const std::shared_ptr<const Frame>& rows, const Encoding& encoding);
 
+    /// The targets to predict: all of several, or the one that was supplied. With a single target
+    /// there is one, whose name is empty.
+    const std::vector<std::string>& variables() const { return variables_; }
+    /// Makes fill() give the points this one of variables().
+    void choose(const std::string& variable);
+    /// The same for an output that has room for one, which is named in the refusal of more.
+    void choose_only_variable(std::string_view output);
+
     /// Leaves out the cells at which a raster has no value, and says how many.
     void keep_covered(Grid& grid) const;
 
@@ -54,6 +62,9 @@ private:
     };
 
     Source read(const table::Table& cells, const Value& data) const;
+    /// Takes `variable=NAME` out of what is supplied.
+    std::vector<std::string> take_variable(std::vector<std::string> supplied,
+                                           const table::Settings& settings);
     void add(Source source);
     void fill_from_raster(Frame& frame, std::size_t column, const std::string& file) const;
     Moment& moment_at(Source& source, double time) const;
@@ -62,6 +73,10 @@ private:
     Encoding encoding_;
     /// Of the exogenous inputs, then of the exposure if there is one.
     std::vector<std::string> names_;
+    /// How many of them are exogenous.
+    std::size_t exogenous_ = 0;
+    std::vector<std::string> variables_{""};
+    std::optional<std::size_t> chosen_;
     std::vector<Source> sources_;
     /// By input, the raster to sample; and the settings that give the points' coordinate system.
     std::map<std::size_t, std::string> rasters_;

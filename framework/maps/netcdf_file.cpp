@@ -69,7 +69,7 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& file, const Encoding& encodi
     check(nc_create(std::filesystem::absolute(file_.temporary()).c_str(),
                     NC_CLOBBER | NC_64BIT_OFFSET, &id_));
     attribute(NC_GLOBAL, "Conventions", "CF-1.8");
-    attribute(NC_GLOBAL, "title", "Predictions of " + encoding.schema().target);
+    attribute(NC_GLOBAL, "title", "Predictions of " + quantity_.name);
     attribute(NC_GLOBAL, "source", fmt::format("bnf {}", version()));
     attribute(NC_GLOBAL, "history", "written by bnf predict");
     std::vector<int> dimensions =
@@ -229,7 +229,7 @@ std::vector<int> NetcdfFile::define_sites() {
 
 void NetcdfFile::define_answer(const std::string& column, const std::vector<int>& dimensions) {
     const int id = variable(cf_name(column), NC_DOUBLE, dimensions);
-    attribute(id, "long_name", long_name(column, encoding_.schema().target));
+    attribute(id, "long_name", long_name(column, quantity_.name));
     attribute(id, "units", units_of(column, quantity_.units));
     attribute(id, "cell_methods",
               quantity_.over_time.empty() ? "" : "time: " + quantity_.over_time);

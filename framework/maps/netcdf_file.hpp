@@ -18,6 +18,7 @@ public:
         /// Without it, the file has no dimension of time.
         bool has_time = true;
         std::string space_units;  ///< of planar coordinates, if known
+        std::string name;         ///< of the target
     };
 
     /// `columns` are those of Query::columns(). Nothing is at the file's name until commit().

@@ -62,8 +62,12 @@ public:
             names.insert(names.begin(), "region");
             names.emplace_back("area");
         }
+        names.insert(names.end(), encoding_.learned().several_targets ? 1 : 0, "variable");
         return names;
     }
+
+    /// The last cell, if there are several targets.
+    std::string variable;
 
     std::string time(std::size_t index) const {
         return request_.over_time ? times_.front() + times_.back() : times_[index];
@@ -78,6 +82,7 @@ public:
             append_csv_number(line, points_.coordinate(encoding_, location, axis));
             line += ',';
         }
+        line += variable;
     }
 
 private:
@@ -213,7 +218,7 @@ std::size_t write_regions(const FittedModel& fitted, const Request& request, con
             file.write_rows(answers, [&](std::string& line, std::size_t r) {
                 const std::size_t region = (first + r) / times;
                 line += csv_cell(request.regions[region].name) + labels.time((first + r) % times) +
-                        fmt::format("{:.8g},", areas[region]);
+                        fmt::format("{:.8g},", areas[region]) + labels.variable;
             });
         });
     return regions.size() * times;
@@ -246,15 +251,17 @@ std::size_t write_netcdf(const FittedModel& fitted, const Request& request, cons
         throw InputError("regions are written as CSV; give --out a name that ends in .csv");
     }
     const auto stated = [&](const char* key) {
-        const Value* value = fitted.settings["data"].find(key);
-        return value != nullptr && !value->is_null() ? value->text() : "";
+        const Value value =
+            table::for_variable(fitted.settings["data"], key, inputs.variables().front());
+        return value.is_null() ? "" : value.text();
     };
     const char* method = !request.over_time                     ? ""
                          : request.over_time == Statistic::mean ? "mean"
                                                                 : "sum";
     NetcdfFile file(
         out, fitted.encoding, request.points, query.columns(),
-        {stated("units"), method, has_time(fitted.settings["data"]), stated("space_units")});
+        {stated("units"), method, has_time(fitted.settings["data"]), stated("space_units"),
+         inputs.variables()[0].empty() ? fitted.encoding.schema().target : inputs.variables()[0]});
     const std::size_t rows = answer_locations(
         fitted, request, query, inputs,
         [&](std::size_t first, View<const double> answers) { file.write(first, answers); });
@@ -317,12 +324,14 @@ std::size_t write_request(const FittedModel& fitted, const Request& request, Que
                           Inputs& inputs, const std::filesystem::path& out) {
     check_request(fitted, request, query, inputs);
     if (out.extension() == ".nc") {
+        inputs.choose_only_variable("a NetCDF file");
         return write_netcdf(fitted, request, query, inputs, out);
     }
     if (names_geotiff(out)) {
+        inputs.choose_only_variable("a GeoTIFF file");
         return write_geotiff(fitted, request, query, inputs, out);
     }
-    const Labels labels(fitted, request);
+    Labels labels(fitted, request);
     PredictionFile file(out);
     file.write_header(labels.header(), query.columns());
     const auto write_locations = [&](std::size_t first, View<const double> answers) {
@@ -331,9 +340,14 @@ std::size_t write_request(const FittedModel& fitted, const Request& request, Que
             labels.append(line, (first + r) / locations, (first + r) % locations);
         });
     };
-    const std::size_t rows = request.regions.empty()
-                                 ? answer_locations(fitted, request, query, inputs, write_locations)
-                                 : write_regions(fitted, request, query, inputs, labels, file);
+    std::size_t rows = 0;
+    for (const std::string& variable : inputs.variables()) {
+        inputs.choose(variable);
+        labels.variable = variable.empty() ? "" : csv_cell(variable);
+        rows += request.regions.empty()
+                    ? answer_locations(fitted, request, query, inputs, write_locations)
+                    : write_regions(fitted, request, query, inputs, labels, file);
+    }
     file.commit();
     return rows;
 }

@@ -113,6 +113,15 @@ void append_points(Frame& frame, const Encoding& encoding, const Points& points,
         encoding.append_point(
             frame, points.instant(point), position,
             points.sites.empty() ? encoding.site_at(position) : points.sites[location]);
+        // A site that is an area's centroid stands for that area.
+        if (const auto& areas = encoding.learned().area_of_site;
+            !areas.empty() && !points.sites.empty()) {
+            const std::size_t width = encoding.schema().exogenous.size();
+            frame.exogenous.resize(frame.time.size() * width);
+            frame.exogenous[frame.exogenous.size() - width +
+                            Annotations(encoding.schema()).area.value()] =
+                areas[points.sites[location]] + 1;
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dataset/dataset.hpp"
-#include "maps/geometry.hpp"
+#include "polygons/geometry.hpp"
 
 namespace bnf::maps {
 

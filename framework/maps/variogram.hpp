@@ -3,7 +3,7 @@
 //     gamma(h, lag) = mean of (y_i - y_j)^2 / 2 over pairs of rows h apart and lag steps apart.
 #pragma once
 
-#include "maps/geometry.hpp"
+#include "polygons/geometry.hpp"
 
 #include <bnf/model.hpp>
 

@@ -1,5 +1,7 @@
 bnf_stage(predictive
-    SOURCES bounded.cpp compose.cpp quadrature.cpp residual.cpp transform.cpp transformed.cpp
+    SOURCES
+        annotated.cpp bounded.cpp compose.cpp quadrature.cpp rescaled.cpp residual.cpp several.cpp
+        transform.cpp transformed.cpp wrapper.cpp
     USES numerics support
     LIBRARIES Boost::headers)
 

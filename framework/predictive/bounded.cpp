@@ -14,10 +14,12 @@ namespace {
 /// What lies beyond a bound lands on it.
 class BoundedPredictive final : public Predictive {
 public:
-    BoundedPredictive(std::unique_ptr<Predictive> inner, const StatedSupport& bounds)
-        : inner_(std::move(inner)),
-          lower_(inner_->discrete() ? std::ceil(bounds.lower) : bounds.lower),
-          upper_(inner_->discrete() ? std::floor(bounds.upper) : bounds.upper) {}
+    BoundedPredictive(std::unique_ptr<Predictive> inner, std::vector<Interval> intervals)
+        : inner_(std::move(inner)), intervals_(std::move(intervals)) {
+        for (std::size_t k = 0; k < intervals_.size() && inner_->discrete(); ++k) {
+            intervals_[k] = {std::ceil(intervals_[k][0]), std::floor(intervals_[k][1])};
+        }
+    }
 
     std::size_t size() const override { return inner_->size(); }
     bool discrete() const override { return inner_->discrete(); }
@@ -26,7 +28,7 @@ public:
         inner_->quantiles(levels, out);
         for (std::size_t r = 0; r < out.rows; ++r) {
             for (double& value : out.row(r)) {
-                value = std::clamp(value, lower_, upper_);
+                value = std::min(std::max(value, lower(r)), upper(r));
             }
         }
     }
@@ -34,21 +36,25 @@ public:
     bool cdf(std::span<const double> y, std::span<double> out) const override {
         const bool known = inner_->cdf(y, out);
         for (std::size_t r = 0; r < size(); ++r) {
-            out[r] = y[r] < lower_ ? 0 : y[r] >= upper_ ? 1 : out[r];
+            out[r] = y[r] < lower(r) ? 0 : y[r] >= upper(r) ? 1 : out[r];
         }
         return known;
     }
 
     bool log_density(std::span<const double> y, std::span<double> out) const override {
         std::vector<double> edge(y.begin(), y.end());
-        std::ranges::replace(edge, upper_, std::nextafter(upper_, lower_));
+        for (std::size_t r = 0; r < size(); ++r) {
+            edge[r] = y[r] == upper(r) ? std::nextafter(upper(r), lower(r)) : y[r];
+        }
         std::vector<double> below(size());
         if (!inner_->log_density(y, out) || !inner_->cdf(edge, below)) {
             return false;
         }
         for (std::size_t r = 0; r < size(); ++r) {
-            if (y[r] <= lower_ || y[r] >= upper_) {
-                out[r] = std::log(y[r] == lower_ ? below[r] : y[r] == upper_ ? 1 - below[r] : 0);
+            if (y[r] <= lower(r) || y[r] >= upper(r)) {
+                out[r] = std::log(y[r] == lower(r)   ? below[r]
+                                  : y[r] == upper(r) ? 1 - below[r]
+                                                     : 0);
             }
         }
         return true;
@@ -73,8 +79,11 @@ public:
     }
 
 private:
+    double lower(std::size_t r) const { return intervals_[intervals_.size() > 1 ? r : 0][0]; }
+    double upper(std::size_t r) const { return intervals_[intervals_.size() > 1 ? r : 0][1]; }
+
     std::unique_ptr<Predictive> inner_;
-    double lower_, upper_;
+    std::vector<Interval> intervals_;
 };
 
 class BoundedModel final : public Model {
@@ -90,7 +99,7 @@ public:
     void load(Reader& in) override { model_->load(in); }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
-        return std::make_unique<BoundedPredictive>(model_->predict(rows), bounds_);
+        return cut_off(model_->predict(rows), {{bounds_.lower, bounds_.upper}});
     }
 
     void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
@@ -109,18 +118,22 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Model> with_support(std::unique_ptr<Model> model, const Value& data,
-                                    const std::string& type) {
+std::unique_ptr<Predictive> cut_off(std::unique_ptr<Predictive> inner,
+                                    std::vector<Interval> intervals) {
+    return std::make_unique<BoundedPredictive>(std::move(inner), std::move(intervals));
+}
+
+std::unique_ptr<Model> with_support(std::unique_ptr<Model> model, const Value& support,
+                                    const Value& bounds, const std::string& type) {
     constexpr std::array<std::string_view, 8> kinds{"auto",   "real",   "positive", "zeros",
                                                     "counts", "binary", "bounded",  "angle"};
     StatedSupport stated;
-    const Value* named = data.find("support");
-    for (std::uint32_t k = 0; k < kinds.size() && named != nullptr; ++k) {
-        stated.kind = named->is(kinds[k]) ? static_cast<StatedSupport::Kind>(k) : stated.kind;
+    for (std::uint32_t k = 0; k < kinds.size(); ++k) {
+        stated.kind = support.is(kinds[k]) ? static_cast<StatedSupport::Kind>(k) : stated.kind;
     }
-    if (const Value* ends = data.find("bounds"); ends != nullptr && ends->items().size() == 2) {
-        stated.lower = ends->items()[0].is_null() ? stated.lower : ends->items()[0].number();
-        stated.upper = ends->items()[1].is_null() ? stated.upper : ends->items()[1].number();
+    if (const std::vector<Value>& ends = bounds.items(); ends.size() == 2) {
+        stated.lower = ends[0].is_null() ? stated.lower : ends[0].number();
+        stated.upper = ends[1].is_null() ? stated.upper : ends[1].number();
     }
     if (auto* taker = model->as<TakesSupport>()) {
         taker->state_support(stated);
@@ -129,9 +142,9 @@ std::unique_ptr<Model> with_support(std::unique_ptr<Model> model, const Value& d
     if (stated.kind == StatedSupport::positive || stated.kind == StatedSupport::zeros) {
         stated.lower = std::max(stated.lower, 0.0);
     } else if (stated.kind > StatedSupport::real && stated.kind != StatedSupport::bounded) {
-        named->refuse("the model '" + type +
-                      "', as it is set, cannot apply `data.support: " + named->text() +
-                      "`; use the default recipe, or remove the key and choose a likelihood");
+        support.refuse("the model '" + type +
+                       "', as it is set, cannot apply `data.support: " + support.text() +
+                       "`; use the default recipe, or remove the key and choose a likelihood");
     }
     if (std::isinf(stated.lower) && std::isinf(stated.upper)) {
         return model;

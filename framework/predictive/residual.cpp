@@ -7,9 +7,11 @@
 #include "predictive/residual.hpp"
 
 #include "numerics/calibration.hpp"
+#include "predictive/rescaled.hpp"
+#include "predictive/wrapper.hpp"
 
 #include <bnf/choices.hpp>
-#include <bnf/gaussian_mixture.hpp>
+#include <bnf/joint.hpp>
 #include <bnf/situations.hpp>
 #include <bnf/support.hpp>
 
@@ -19,87 +21,7 @@ namespace {
 using numerics::centres_of;
 using Numbers = std::vector<double>;
 
-/// offset + factor x another distribution.
-class Rescaled final : public Predictive {
-public:
-    Rescaled(std::unique_ptr<Predictive> inner, Numbers offsets, Numbers factors)
-        : inner_(std::move(inner)), offsets_(std::move(offsets)), factors_(std::move(factors)) {}
-
-    std::size_t size() const override { return offsets_.size(); }
-
-    void quantiles(std::span<const double> levels, View<double> out) const override {
-        inner_->quantiles(levels, out);
-        apply(out);
-    }
-
-    bool moments(std::span<double> mean, std::span<double> variance) const override {
-        return inner_->moments(mean, variance) && apply(mean, variance);
-    }
-
-    bool latent(std::span<double> mean, std::span<double> variance) const override {
-        return inner_->latent(mean, variance) && apply(mean, variance);
-    }
-
-    bool cdf(std::span<const double> y, std::span<double> out) const override {
-        return inner_->cdf(undo(y), out);
-    }
-
-    bool log_density(std::span<const double> y, std::span<double> out) const override {
-        const bool known = inner_->log_density(undo(y), out);
-        for (std::size_t r = 0; r < size(); ++r) {
-            out[r] -= std::log(factors_[r]);
-        }
-        return known;
-    }
-
-    void apply(View<double> values) const {
-        for (std::size_t r = 0; r < size(); ++r) {
-            for (double& value : values.row(r)) {
-                value = offsets_[r] + factors_[r] * value;
-            }
-        }
-    }
-
-    /// The same distribution as normal components, for which a transform has closed forms; or null.
-    std::unique_ptr<Predictive> as_mixture() const {
-        const auto* normal = inner_->as<NormalComponents>();
-        if (normal == nullptr) {
-            return nullptr;
-        }
-        auto mixture = std::make_unique<GaussianMixture>(size(), normal->means().rows);
-        for (std::size_t k = 0; k < normal->means().rows; ++k) {
-            for (std::size_t r = 0; r < size(); ++r) {
-                const double sd = factors_[r] * normal->sds()(k, r);
-                const double noise = std::min(factors_[r] * normal->noise_sds()(k, r), sd);
-                mixture->set(r, offsets_[r] + factors_[r] * normal->means()(k, r),
-                             (sd - noise) * (sd + noise), noise * noise, k);
-            }
-        }
-        return mixture;
-    }
-
-private:
-    bool apply(std::span<double> mean, std::span<double> variance) const {
-        apply(view(mean, size(), 1));
-        for (std::size_t r = 0; r < size(); ++r) {
-            variance[r] *= factors_[r] * factors_[r];
-        }
-        return true;
-    }
-
-    Numbers undo(std::span<const double> y) const {
-        Numbers z(size());
-        for (std::size_t r = 0; r < size(); ++r) {
-            z[r] = (y[r] - offsets_[r]) / factors_[r];
-        }
-        return z;
-    }
-
-    std::unique_ptr<Predictive> inner_;
-    Numbers offsets_, factors_;
-};
-
-class WithResidual final : public Model, public Updatable {
+class WithResidual final : public Wrapper {
 public:
     WithResidual(std::unique_ptr<Model> model, Value options, Host& host)
         : options_(std::move(options)),
@@ -110,19 +32,27 @@ public:
                        ? 0.1
                        : options_["residual_holdout"].number()) {}
 
-    /// The first model's support is not that of the sum.
+    /// The first model's support is not that of the sum. Only the residual model is joined to other
+    /// targets': joining the first would move the mean that the residuals were measured from.
     void* extension(std::string_view name) override {
-        if (name == Updatable::id) {
-            return residual_->as<Updatable>() != nullptr ? static_cast<Updatable*>(this) : nullptr;
+        if (name == Updatable::id || name == Joinable::id || name == TakesMeasurements::id) {
+            return in_place_of(*residual_, name);
         }
         return name == TakesSupport::id || name == Angular::id ? nullptr : model_->extension(name);
     }
 
+    Abilities abilities() const override {
+        const Abilities first = abilities_of(*model_);
+        const Abilities second = abilities_of(*residual_);
+        return {first.censoring && second.censoring, first.periods && second.periods,
+                first.areas && second.areas};
+    }
+
     /// The first model stays as it is, since the residuals on record are measured from it.
-    void update(const Rows& rows) override {
+    void update_measurements(const Measurements& added) override {
         Numbers left;
-        residual_->as<Updatable>()->update(residuals_of(rows, left));
-        situations_.extend(rows);
+        update_with(*residual_, residuals_of(added, left));
+        situations_.extend(added.rows);
     }
 
     ModelTraits traits() const override { return {.draws = residual_->traits().draws}; }
@@ -131,31 +61,28 @@ public:
         return (holdout_ > 0 ? 2 : 1) * (model_->work(training) + residual_->work(training));
     }
 
-    void fit(const Rows& training, Fitting& fitting) override {
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
         // The real fit comes first, so that any error names the rows that the user knows.
         const double end = holdout_ > 0 ? 0.5 : 1;
         PartFitting first(fitting, 0, 0.6 * end, true);
-        model_->fit(training, first);
+        fit_to(*model_, training, first);
         Numbers left;
         PartFitting second(fitting, 0.6 * end, end, true);
-        residual_->fit(residuals_of(training, left), second);
-        situations_ = Situations(training);
+        fit_to(*residual_, residuals_of(training, left), second);
+        situations_ = Situations(training.rows);
         if (holdout_ > 0) {
             calibrate(training, fitting);
         }
     }
 
-    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
-        auto sum = combine(rows);
-        if (auto mixture = sum->as_mixture()) {
-            return mixture;
-        }
-        return sum;
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
+        return simplest(combine(asked));
     }
 
-    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
-        residual_->draw(rows, seed, noise, out);
-        for_each_tile(rows, [&](std::size_t first, const Rows& tile) {
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
+        draw_at(*residual_, asked, seed, noise, out);
+        for_each_tile(asked, [&](std::size_t first, const Measurements& tile) {
             combine(tile)->apply(out.slice_rows(first, tile.size()));
         });
     }
@@ -178,50 +105,60 @@ public:
     }
 
 private:
-    void for_each_tile(Rows rows, FunctionRef<void(std::size_t, const Rows&)> task) const {
+    void for_each_tile(Measurements rows,
+                       FunctionRef<void(std::size_t, const Measurements&)> task) const {
         constexpr std::size_t tile = 2048;
-        rows.target = {};
+        rows.rows.target = {};
+        rows.censored = {};
         host_.parallel_for((rows.size() + tile - 1) / tile, [&](std::size_t t) {
             task(t * tile, rows.slice(t * tile, std::min(tile, rows.size() - t * tile)));
         });
     }
 
     /// The rows with what the first model leaves over, which is kept in `left`, as their targets.
-    Rows residuals_of(Rows rows, Numbers& left) const {
+    Measurements residuals_of(Measurements rows, Numbers& left) const {
         left.resize(rows.size());
-        for_each_tile(rows, [&](std::size_t first, const Rows& tile) {
-            std::ranges::transform(rows.target.subspan(first, tile.size()),
-                                   centres_of(*model_->predict(tile)), left.data() + first,
+        for_each_tile(rows, [&](std::size_t first, const Measurements& tile) {
+            std::ranges::transform(rows.rows.target.subspan(first, tile.size()),
+                                   centres_of(*predict_at(*model_, tile)), left.data() + first,
                                    std::minus());
         });
-        rows.target = left;
+        rows.rows.target = left;
         return rows;
     }
 
-    std::unique_ptr<Rescaled> combine(const Rows& rows) const {
-        auto left = residual_->predict(rows);
-        Numbers offsets = centres_of(*model_->predict(rows));
+    std::unique_ptr<Rescaled> combine(const Measurements& rows) const {
+        auto left = predict_at(*residual_, rows);
+        Numbers offsets = centres_of(*predict_at(*model_, rows));
         Numbers factors(rows.size());
         const Numbers middle = centres_of(*left);
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            factors[r] = factors_[situations_.of(rows, r)];
+            factors[r] = factors_[situations_.of(rows.rows, r)];
             offsets[r] += (1 - factors[r]) * middle[r];
         }
         return std::make_unique<Rescaled>(std::move(left), std::move(offsets), std::move(factors));
     }
 
     /// For each row, the factor on the residual that would just have covered it.
-    Numbers needed_factors(const Rows& rows) const {
+    /// A censored row needs only that the interval reach its limit.
+    Numbers needed_factors(const Measurements& rows) const {
         Numbers needed(rows.size());
-        for_each_tile(rows, [&](std::size_t first, const Rows& tile) {
-            numerics::needed_widening(*combine(tile), rows.target.subspan(first, tile.size()),
-                                      {needed.data() + first, tile.size()});
+        for_each_tile(rows, [&](std::size_t first, const Measurements& tile) {
+            const auto predicted = combine(tile);
+            const std::span<const double> y = rows.rows.target.subspan(first, tile.size());
+            numerics::needed_widening(*predicted, y, {needed.data() + first, tile.size()});
+            const Numbers centres = rows.censored.empty() ? Numbers() : centres_of(*predicted);
+            for (std::size_t r = 0; r < centres.size(); ++r) {
+                if (static_cast<double>(rows.censored[first + r]) * (centres[r] - y[r]) > 0) {
+                    needed[first + r] = 0;
+                }
+            }
         });
         return needed;
     }
 
-    void calibrate(const Rows& training, Fitting& fitting) {
-        const HeldOutBlocks blocks = hold_out_blocks(training, holdout_, fitting.seed());
+    void calibrate(const Measurements& training, Fitting& fitting) {
+        const HeldOutBlocks blocks = hold_out_blocks(training.rows, holdout_, fitting.seed());
         Value plain = options_;
         plain.set("residual", Value()).set("transform", "none");
         for (const char* key : {"residual_holdout", "power_exponent", "power_shift"}) {
@@ -231,7 +168,7 @@ private:
         WithResidual second_fit(host_.make<Model>(plain), settings.set("residual_holdout", 0),
                                 host_);
         PartFitting part(fitting, 0.5, 1, false);
-        second_fit.fit(select(training, blocks.kept).rows(), part);
+        second_fit.fit_measurements(SelectedMeasurements(training, blocks.kept).all(), part);
 
         Value report = Value::map();
         std::array<Numbers, all_situations.size()> needed;
@@ -242,8 +179,8 @@ private:
             const HeldOutBlocks::Sample sample = blocks.sample(situation, 5000);
             try {
                 if (!sample.rows.empty()) {
-                    needed[situation] =
-                        second_fit.needed_factors(select(training, sample.rows).rows());
+                    needed[situation] = second_fit.needed_factors(
+                        SelectedMeasurements(training, sample.rows).all());
                     groups[situation] = sample.blocks;
                 }
             } catch (const std::runtime_error& error) {
@@ -262,6 +199,9 @@ private:
                 factor /= common;
             }
             factors_[situation] = common * widening(needed[situation], groups[situation]);
+            // Limits hide some large errors, so they are no evidence for narrowing.
+            factors_[situation] =
+                std::max(factors_[situation], needs_of(training).censoring ? 1.0 : 0.0);
             report.set(situation_names[situation], rounded(factors_[situation], 3));
         }
         fitting.chose("widening of the residual", report);

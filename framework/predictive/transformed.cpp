@@ -2,6 +2,7 @@
 
 #include "predictive/quadrature.hpp"
 #include "predictive/transform.hpp"
+#include "predictive/wrapper.hpp"
 
 #include <bnf/support.hpp>
 
@@ -145,19 +146,27 @@ private:
     Transform transform_;
 };
 
-class TransformedModel final : public Model, public Updatable {
+class TransformedModel final : public Wrapper {
 public:
     TransformedModel(std::unique_ptr<Model> model, Value options)
         : model_(std::move(model)), options_(std::move(options)) {}
 
     /// Interfaces that speak of the target would speak of it on the wrong scale.
     void* extension(std::string_view name) override {
-        void* inner =
-            name == TakesSupport::id || name == Angular::id ? nullptr : model_->extension(name);
-        return inner != nullptr && name == Updatable::id ? static_cast<Updatable*>(this) : inner;
+        return name == TakesSupport::id || name == Angular::id ? nullptr
+                                                               : in_place_of(*model_, name);
     }
 
-    void update(const Rows& rows) override {
+    /// A limit keeps its side under a transform, but the transform of a mean is no mean.
+    Abilities abilities() const override {
+        const Abilities inner = abilities_of(*model_);
+        return options_["transform"].is("auto") && !transform_
+                   ? inner
+                   : Abilities{.censoring = inner.censoring};
+    }
+
+    void update_measurements(const Measurements& added) override {
+        const Rows& rows = added.rows;
         for (std::size_t r = 0; transform_ && r < rows.size(); ++r) {
             if (rows.target[r] < transform_->floor ||
                 !std::isfinite(transform_->forward(rows.target[r]))) {
@@ -168,7 +177,7 @@ public:
             }
         }
         std::vector<double> z;
-        model_->as<Updatable>()->update(transformed(rows, transform_, z));
+        update_with(*model_, transformed(added, transform_, z));
     }
 
     ModelTraits traits() const override {
@@ -179,11 +188,13 @@ public:
 
     double work(const Rows& training) const override {
         std::vector<double> z;
-        return model_->work(transformed(training, Transform::fit(options_, training), z));
+        return model_->work(transformed({training}, Transform::fit(options_, training), z).rows);
     }
 
-    void fit(const Rows& training, Fitting& fitting) override {
-        transform_ = Transform::fit(options_, training);
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
+        if (const Abilities needs = needs_of(training); !needs.areas && !needs.periods) {
+            transform_ = Transform::fit(options_, training.rows);
+        }
         if (options_["transform"].is("auto")) {
             fitting.chose("transform", transform_ ? "sqrt" : "none");
         } else if (transform_ && options_["transform"].is("power")) {
@@ -191,19 +202,21 @@ public:
                                                {"shift", transform_->shift}}));
         }
         std::vector<double> z;
-        model_->fit(transformed(training, transform_, z), fitting);
+        fit_to(*model_, transformed(training, transform_, z), fitting);
     }
 
-    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
         if (!transform_) {
-            return model_->predict(rows);
+            return predict_at(*model_, asked);
         }
-        return std::make_unique<TransformedPredictive>(model_->predict(rows), *transform_);
+        return std::make_unique<TransformedPredictive>(model_->predict(asked.rows), *transform_);
     }
 
     /// The field without noise is the mean over the noise, which is taken as normal here.
-    void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const override {
-        model_->draw(rows, seed, noise, out);
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
+        const Rows& rows = asked.rows;
+        draw_at(*model_, asked, seed, noise, out);
         if (!transform_) {
             return;
         }
@@ -245,15 +258,15 @@ public:
     }
 
 private:
-    static Rows transformed(Rows rows, const std::optional<Transform>& transform,
-                            std::vector<double>& z) {
+    static Measurements transformed(Measurements rows, const std::optional<Transform>& transform,
+                                    std::vector<double>& z) {
         if (!transform) {
             return rows;
         }
         z.resize(rows.size());
-        std::transform(rows.target.begin(), rows.target.end(), z.begin(),
+        std::transform(rows.rows.target.begin(), rows.rows.target.end(), z.begin(),
                        [&](double y) { return transform->forward(y); });
-        rows.target = z;
+        rows.rows.target = z;
         return rows;
     }
 

@@ -1,5 +1,7 @@
 #include "query/answers.hpp"
 
+#include "predictive/quadrature.hpp"
+#include "predictive/several.hpp"
 #include "scores/scores.hpp"
 #include "store/extent.hpp"
 #include "support/interrupt.hpp"
@@ -31,10 +33,11 @@ void require_answer(bool answered, std::string_view what) {
 /// Answers a query for one tile, column by column in the order of Query::columns().
 class TileQuery {
 public:
-    TileQuery(const Predictive& predictive, std::span<const std::uint32_t> places, View<double> out)
-        : predictive_(predictive), places_(places), out_(out) {}
+    TileQuery(const Predictive& predictive, std::span<const std::uint32_t> places,
+              const Observed& observed, View<double> out)
+        : predictive_(predictive), places_(places), observed_(observed), out_(out) {}
 
-    void predict(const Query& query, std::span<const double> observed) {
+    void predict(const Query& query) {
         Column mean = blank();
         Column variance = blank();
         const bool has_moments = predictive_.moments(mean, variance);
@@ -45,23 +48,22 @@ public:
             exceedance(threshold);
         }
         if (query.log_density) {
-            against(observed, [this](const Column& y) {
-                Column density = blank();
-                require_answer(predictive_.log_density(y, density), "a log density");
-                return density;
-            });
+            against([this](const Column& y) { return log_density(y); });
         }
         if (query.latent || query.variance_split) {
             require_answer(has_moments || !query.variance_split, "a variance");
             latent(query, std::move(variance));
         }
         if (query.tail) {
-            against(observed, [this](const Column& y) { return tail_probability(y); });
+            against([this](const Column& y) { return tail_probability(y); });
+        }
+        if (query.conditional) {
+            against([this](const Column& y) { return conditional_mean(y); });
         }
     }
 
-    void score(std::span<const double> observed) {
-        against(observed, [this](const Column& y) { return crps(predictive_, y); });
+    void score() {
+        against([this](const Column& y) { return crps(predictive_, y); });
     }
 
 private:
@@ -120,7 +122,12 @@ private:
         put(probability);
     }
 
-    Column tail_probability(Column y) const {
+    Censoring side(std::size_t r) const {
+        return observed_.censored.empty() ? Censoring::none : observed_.censored[places_[r]];
+    }
+
+    /// P(Y <= y) and P(Y >= y).
+    std::array<Column, 2> tails(Column y) const {
         Column up_to = blank();
         Column below = blank();
         require_answer(predictive_.cdf(y, up_to), "the probability of a value");
@@ -129,9 +136,57 @@ private:
         }
         predictive_.cdf(y, below);
         for (std::size_t r = 0; r < y.size(); ++r) {
-            y[r] = std::clamp(2 * std::min(up_to[r], 1 - below[r]), 0.0, 1.0);
+            y[r] = 1 - below[r];
+        }
+        return {up_to, y};
+    }
+
+    /// For a censored value, the log of the probability of being beyond its limit.
+    Column log_density(const Column& y) const {
+        Column density = blank();
+        require_answer(predictive_.log_density(y, density), "a log density");
+        const auto [low, high] = observed_.censored.empty() ? std::array<Column, 2>() : tails(y);
+        for (std::size_t r = 0; r < low.size(); ++r) {
+            density[r] = side(r) == Censoring::none
+                             ? density[r]
+                             : std::log(side(r) == Censoring::below ? low[r] : high[r]);
+        }
+        return density;
+    }
+
+    Column tail_probability(Column y) const {
+        const auto [low, high] = tails(y);
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            const double tail = side(r) == Censoring::none    ? std::min(low[r], high[r])
+                                : side(r) == Censoring::below ? low[r]
+                                                              : high[r];
+            y[r] = std::clamp(2 * tail, 0.0, 1.0);
         }
         return y;
+    }
+
+    /// E[Y | Y <= y] is y less the integral of the CDF up to y, over P(Y <= y); and likewise above.
+    Column conditional_mean(const Column& y) const {
+        Column beyond(y.size());
+        const auto add = [&](std::span<const double> x, std::span<const double> cdf,
+                             std::span<const double> weight) {
+            for (std::size_t r = 0; r < y.size(); ++r) {
+                const bool below = side(r) == Censoring::below;
+                beyond[r] +=
+                    (x[r] < y[r]) == below ? weight[r] * (below ? -cdf[r] : 1 - cdf[r]) : 0;
+            }
+        };
+        if (!integrate_cdf(predictive_, y, add)) {
+            return blank();
+        }
+        const auto [low, high] = tails(y);
+        for (std::size_t r = 0; r < y.size(); ++r) {
+            const double chance = side(r) == Censoring::below ? low[r] : high[r];
+            beyond[r] = side(r) == Censoring::none
+                            ? no_answer
+                            : y[r] + (chance > 1e-8 ? beyond[r] / chance : 0);
+        }
+        return beyond;
     }
 
     void latent(const Query& query, Column total_variance) {
@@ -152,7 +207,8 @@ private:
     }
 
     /// A column that depends on the observed values. The model is never shown a missing one.
-    void against(std::span<const double> observed, FunctionRef<Column(const Column&)> evaluate) {
+    void against(FunctionRef<Column(const Column&)> evaluate) {
+        const std::vector<double>& observed = observed_.values;
         Column y = blank();
         for (std::size_t r = 0; r < y.size(); ++r) {
             y[r] = std::isnan(observed[places_[r]]) ? 0 : observed[places_[r]];
@@ -166,9 +222,34 @@ private:
 
     const Predictive& predictive_;
     std::span<const std::uint32_t> places_;
+    const Observed& observed_;
     View<double> out_;
     std::size_t column_ = 0;
 };
+
+/// Rows that are asked about together: of one variable, and near in time.
+struct QueryTile {
+    std::vector<std::uint32_t> places;
+    bool angular = false;
+};
+
+std::vector<QueryTile> tiles_of(Model& model, const Rows& rows,
+                                const std::vector<std::uint32_t>& order) {
+    const auto* several = model.as<SeveralTargets>();
+    const auto parts = several != nullptr ? several->divide(rows, order)
+                                          : std::vector<std::vector<std::uint32_t>>{order};
+    std::vector<QueryTile> tiles;
+    for (std::size_t v = 0; v < parts.size(); ++v) {
+        const bool angular =
+            (several != nullptr ? several->model_of(v) : model).as<Angular>() != nullptr;
+        for (std::size_t first = 0; first < parts[v].size(); first += query_tile_rows) {
+            const auto places = std::span(parts[v]).subspan(
+                first, std::min(query_tile_rows, parts[v].size() - first));
+            tiles.push_back({{places.begin(), places.end()}, angular});
+        }
+    }
+    return tiles;
+}
 
 void draw_jointly(const Model& model, const Rows& rows, std::span<const std::uint32_t> order,
                   const Query& query, View<double> out) {
@@ -199,36 +280,48 @@ std::size_t block_rows(std::size_t columns) {
     return std::clamp<std::size_t>(most_cells / columns, 256, most_rows);
 }
 
-Answers answer(const Model& model, const Rows& rows, const Query& query,
-               std::span<const double> observed) {
+Answers answer(const Model& model, const Rows& rows, const Query& query, const Observed& observed) {
     require_answer(query.draws == 0 || model.traits().draws, "joint draws");
-    if ((query.log_density || query.crps) && observed.size() != rows.size()) {
+    if ((query.log_density || query.crps) && observed.values.size() != rows.size()) {
         throw InputError("a log density needs observed values, and these points have none");
     }
     Answers answers{query.columns(), {}};
-    answers.angular = const_cast<Model&>(model).as<Angular>() != nullptr;
     answers.values.resize(rows.size() * answers.columns.size());
     const View<double> out = view(answers.values, rows.size(), answers.columns.size());
 
     Rows unseen = rows;
     unseen.target = {};
     const std::vector<std::uint32_t> order = order_by_time(rows);
+    const std::vector<QueryTile> tiles = tiles_of(const_cast<Model&>(model), rows, order);
+    for (const QueryTile& tile : tiles) {
+        for (std::size_t r = 0; r < tile.places.size() && tile.angular; ++r) {
+            answers.angular.resize(rows.size());
+            answers.angular[tile.places[r]] = true;
+        }
+    }
     using Clock = std::chrono::steady_clock;
     std::atomic<Clock::rep> scoring = 0;
     std::atomic<Clock::rep> in_all = 0;
-    parallel_for((order.size() + query_tile_rows - 1) / query_tile_rows, [&](std::size_t tile) {
+    parallel_for(tiles.size(), [&](std::size_t tile) {
         stop_if_interrupted();
-        const std::size_t first = tile * query_tile_rows;
-        const std::span places(order.data() + first,
-                               std::min(query_tile_rows, order.size() - first));
+        const std::vector<std::uint32_t>& places = tiles[tile].places;
         const Frame frame = select(unseen, places);
         const auto start = Clock::now();
-        const std::unique_ptr<Predictive> predictive = model.predict(frame.rows());
-        TileQuery tile_query(*predictive, places, out);
-        tile_query.predict(query, observed);
+        std::unique_ptr<Predictive> predictive = model.predict(frame.rows());
+        std::vector<Interval> intervals(observed.reportable.empty() ? 0 : places.size());
+        for (std::size_t r = 0; r < intervals.size(); ++r) {
+            intervals[r] = observed.reportable[places[r]];
+        }
+        if (std::ranges::any_of(intervals, [](const Interval& ends) {
+                return std::isfinite(ends[0]) || std::isfinite(ends[1]);
+            })) {
+            predictive = cut_off(std::move(predictive), std::move(intervals));
+        }
+        TileQuery tile_query(*predictive, places, observed, out);
+        tile_query.predict(query);
         const auto predicted = Clock::now();
         if (query.crps) {
-            tile_query.score(observed);
+            tile_query.score();
             scoring += (Clock::now() - predicted).count();
         }
         in_all += (Clock::now() - start).count();

@@ -110,7 +110,7 @@ void ExtrapolationCheck::see(const Rows& rows) {
                 });
             }
         }
-        for (std::size_t input = 0; input < rows.exogenous.columns; ++input) {
+        for (std::size_t input = 0; input < extent.inputs(rows); ++input) {
             if (extent.unseen_input(rows, row, input)) {
                 note(1 + calendar_cycles.size() + input,
                      [&] { return unseen_input(rows, row, input); });

@@ -36,11 +36,29 @@ bool needs_one_block(const FittedModel& fitted, const PointReader& reader, const
     return all_at_once;
 }
 
+void add_observed(Observed& observed, const Dataset& dataset, std::span<const std::uint32_t> rows) {
+    for (const std::uint32_t row : rows) {
+        observed.values.push_back(dataset.target(row));
+        if (const Censoring side = dataset.content().censoring(row); side != Censoring::none) {
+            observed.censored.resize(observed.values.size());
+            observed.censored.back() = side;
+        }
+    }
+    observed.censored.resize(observed.censored.empty() ? 0 : observed.values.size());
+}
+
+/// Whether a row's variable must be written after its cells, as none of them is called so.
+bool adds_variable(const Dataset& dataset) {
+    return dataset.content().roles.variable && !table::contains(dataset.header(), "variable");
+}
+
 /// Points that are predicted together. The reader hands them out in parts.
 struct PointBlock {
     std::vector<Dataset> parts;
     Frame frame;
-    std::vector<double> observed;
+    Observed observed;
+
+    std::size_t size() const { return observed.values.size(); }
 
     /// Replaces the points with up to `wanted` more; false if there are none. Unless the block
     /// must be `whole`, it is shorter for a file with many columns.
@@ -48,9 +66,9 @@ struct PointBlock {
         constexpr std::size_t most_cells = 1 << 21;
         parts.clear();
         frame.clear();
-        observed.clear();
-        while (observed.size() < wanted) {
-            const std::optional<Dataset> part = reader.next(wanted - observed.size());
+        observed = {};
+        while (size() < wanted) {
+            const std::optional<Dataset> part = reader.next(wanted - size());
             if (!part) {
                 break;
             }
@@ -58,10 +76,10 @@ struct PointBlock {
             const Rows rows = encoded.rows();
             for (std::size_t r = 0; r < rows.size(); ++r) {
                 frame.append(rows, r);
-                observed.push_back(part->target(r));
             }
+            add_observed(observed, *part, every_row(*part));
             parts.push_back(*part);
-            if (!whole && observed.size() * part->header().size() > most_cells) {
+            if (!whole && size() * part->header().size() > most_cells) {
                 break;
             }
         }
@@ -116,7 +134,7 @@ void check_named_columns(const FittedModel& fitted, const table::Table& cells,
             continue;
         }
         for (const Value& name : given->is_list() ? given->items() : std::vector{*given}) {
-            if (has(name)) {
+            if (has(name) || (key == "target" && given->items().size() > 1)) {
                 continue;
             }
             const std::string problem =
@@ -143,14 +161,39 @@ bool any_point_beyond(const FittedModel& fitted, PointReader reader) {
 
 }  // namespace
 
+std::vector<Interval> reportable_intervals(const Dataset& dataset,
+                                           std::span<const std::uint32_t> rows) {
+    const table::Content& content = dataset.content();
+    // By variable, the lowest of the lower limits and the highest of the upper ones.
+    std::map<std::string_view, Interval> widest;
+    for (std::size_t row = 0; row < content.censored.size(); ++row) {
+        auto& [low, high] =
+            widest.try_emplace(content.variable(row), Interval{NAN, NAN}).first->second;
+        low = content.censored[row] == Censoring::below ? std::fmin(low, content.target[row]) : low;
+        high =
+            content.censored[row] == Censoring::above ? std::fmax(high, content.target[row]) : high;
+    }
+    std::vector<Interval> intervals(widest.empty() ? 0 : rows.size());
+    for (std::size_t r = 0; r < intervals.size(); ++r) {
+        const auto [low, high] = widest[content.variable(rows[r])];
+        const double y = content.target[rows[r]];
+        const Censoring side = content.censoring(rows[r]);
+        intervals[r] = {side == Censoring::below ? y
+                        : low <= y               ? low
+                                                 : -HUGE_VAL,
+                        side == Censoring::above ? y
+                        : high >= y              ? high
+                                                 : HUGE_VAL};
+    }
+    return intervals;
+}
+
 Answers answer(const FittedModel& fitted, const Dataset& dataset,
                std::span<const std::uint32_t> rows, const Query& query) {
-    std::vector<double> observed;
-    if (query.log_density || query.tail || query.crps) {
-        observed.reserve(rows.size());
-        for (const std::uint32_t row : rows) {
-            observed.push_back(dataset.target(row));
-        }
+    Observed observed;
+    add_observed(observed, dataset, rows);
+    if (query.crps) {
+        observed.reportable = reportable_intervals(dataset, rows);
     }
     return answer(*fitted.model, fitted.encoding.frame(dataset, rows).rows(), query, observed);
 }
@@ -167,20 +210,41 @@ std::vector<ScoredRow> scored_rows(const Answers& answers, const Dataset& datase
                           .median = table(r, 3),
                           .high = table(r, 4),
                           .crps = table(r, 5)});
-    }
-    if (answers.angular) {
-        std::ranges::transform(scored, scored.begin(), unwrapped);
+        if (!answers.angular.empty() && answers.angular[r]) {
+            scored.back() = unwrapped(scored.back());
+        }
     }
     return scored;
+}
+
+std::vector<std::pair<std::string, Scores>> scores_by_variable(
+    std::span<const ScoredRow> scored, const Dataset& dataset,
+    std::span<const std::uint32_t> rows) {
+    std::vector<std::pair<std::string, Scores>> all;
+    for (const VariableRows& own : by_variable(dataset, rows)) {
+        all.emplace_back(own.name, score(picked(scored, own.places)));
+    }
+    return all;
+}
+
+std::vector<std::string> echoed_header(const Dataset& dataset) {
+    std::vector<std::string> names = dataset.header();
+    names.insert(names.end(), adds_variable(dataset) ? 1 : 0, "variable");
+    return names;
 }
 
 void write_predictions(PredictionFile& out, const Dataset& dataset,
                        std::span<const std::uint32_t> rows, View<const double> answers,
                        PredictionFile::Echo more) {
     const std::size_t columns = dataset.header().size();
+    const bool with_variable = adds_variable(dataset);
     out.write_rows(answers, [&](std::string& line, std::size_t r) {
         for (std::size_t c = 0; c < columns; ++c) {
             append_csv_cell(line, dataset.cell(rows[r], c));
+            line += ',';
+        }
+        if (with_variable) {
+            append_csv_cell(line, dataset.content().variable(rows[r]));
             line += ',';
         }
         more(line, r);
@@ -229,7 +293,7 @@ void answer_points(const FittedModel& fitted, PointReader& reader, Query query,
         const Answers answers = answer(*fitted.model, block.frame.rows(), query, block.observed);
         gaps.count(answers);
         take(done, answers);
-        done += block.observed.size();
+        done += block.size();
     }
     gaps.report(query, done, fitted.encoding.schema().target);
     check.warn();
@@ -249,7 +313,7 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
         // it, but for a pipe they must be looked at first.
         check.see(block.frame.rows());
         const bool looks_ahead =
-            done == 0 && block.observed.size() < reader.size() && !out->can_start_again();
+            done == 0 && block.size() < reader.size() && !out->can_start_again();
         if (query.extent == nullptr &&
             (check.found_any() ||
              (looks_ahead && any_point_beyond(fitted, open_points(fitted, points, overrides))))) {
@@ -261,7 +325,7 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
         }
         const Answers answers = answer(*fitted.model, block.frame.rows(), query, block.observed);
         if (done == 0) {
-            out->write_header(block.parts.front().header(), answers.columns);
+            out->write_header(echoed_header(block.parts.front()), answers.columns);
         }
         std::size_t first = 0;
         for (const Dataset& part : block.parts) {

@@ -1,6 +1,7 @@
 // Predictions at the rows of a table.
 #pragma once
 
+#include "dataset/variables.hpp"
 #include "query/answers.hpp"
 #include "query/prediction_file.hpp"
 #include "scores/scores.hpp"
@@ -8,13 +9,27 @@
 
 namespace bnf {
 
-/// Answers a query at some rows of a data set, in the order given.
+/// For each row, the range that its instrument reports: up to its own limit if it is censored, and
+/// otherwise up to the farthest limits of its variable. Empty if the data have no limits.
+std::vector<Interval> reportable_intervals(const Dataset& dataset,
+                                           std::span<const std::uint32_t> rows);
+
+/// Answers a query at some rows of a data set, in the order given. A query for the CRPS is for
+/// scoring, so all its answers are cut off at those intervals.
 Answers answer(const FittedModel& fitted, const Dataset& dataset,
                std::span<const std::uint32_t> rows, const Query& query);
 
 /// From the answers to `Query{.crps = true}` at those rows.
 std::vector<ScoredRow> scored_rows(const Answers& answers, const Dataset& dataset,
                                    std::span<const std::uint32_t> rows);
+
+/// With one target, the name is empty.
+std::vector<std::pair<std::string, Scores>> scores_by_variable(std::span<const ScoredRow> scored,
+                                                               const Dataset& dataset,
+                                                               std::span<const std::uint32_t> rows);
+
+/// The columns that write_predictions() starts with.
+std::vector<std::string> echoed_header(const Dataset& dataset);
 
 /// Writes those rows' own cells, each followed by what `more` adds, and by its answers.
 void write_predictions(

@@ -28,6 +28,9 @@ std::vector<std::string> Query::columns() const {
     if (tail) {
         names.emplace_back("tail_probability");
     }
+    if (conditional) {
+        names.emplace_back("conditional_mean");
+    }
     if (crps) {
         names.emplace_back("crps");
     }

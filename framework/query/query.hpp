@@ -16,8 +16,10 @@ struct Query {
     bool log_density = false;          ///< of the observed value
     bool latent = false;               ///< mean and sd of the field without noise
     bool variance_split = false;       ///< into model uncertainty and noise
-    bool tail = false;      ///< twice the smaller of P(Y <= y) and P(Y >= y), for the observed y
-    bool crps = false;      ///< against the observed value
+    bool tail = false;  ///< twice the smaller of P(Y <= y) and P(Y >= y), for the observed y
+    bool crps = false;  ///< against the observed value
+    /// The mean of a censored value, given that it is beyond its limit.
+    bool conditional = false;
     std::size_t draws = 0;  ///< joint over all rows
     bool draws_have_noise = true;
     std::uint64_t seed = 0;  ///< of the draws
@@ -30,8 +32,8 @@ struct Query {
     const Extent* extent = nullptr;
 
     /// mean, sd, q<level>..., p_above_<threshold>..., log_density, latent_mean, latent_sd,
-    /// model_variance, noise_variance, tail_probability, crps, draw<k>... or latent_draw<k>...,
-    /// and extrapolated
+    /// model_variance, noise_variance, tail_probability, conditional_mean, crps, draw<k>... or
+    /// latent_draw<k>..., and extrapolated
     std::vector<std::string> columns() const;
 
     /// Throws an InputError for a level outside (0, 1), a repeated column, or too many columns.

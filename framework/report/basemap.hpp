@@ -1,7 +1,7 @@
 // What lies under every map: its box and axes, and for degrees the coasts and borders in it.
 #pragma once
 
-#include "maps/geometry.hpp"
+#include "polygons/geometry.hpp"
 #include "report/json.hpp"
 
 #include <bnf/rows.hpp>

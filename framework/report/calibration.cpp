@@ -1,4 +1,5 @@
 // Calibration curves, and observed against predicted values.
+#include "dataset/content.hpp"
 #include "report/dataset_page.hpp"
 #include "table/text.hpp"
 
@@ -54,8 +55,12 @@ Json stored_calibration(std::span<const HeldOut> rows) {
 /// calibrated. A value with its own mass is spread evenly from P(Y < y) to P(Y <= y).
 std::optional<Json> model_calibration(const FittedModel& fitted, const Dataset& dataset,
                                       const std::vector<std::uint32_t>& test, double resolution) {
+    if (test.empty()) {
+        return std::nullopt;
+    }
     std::vector<std::uint32_t> rows = sample_of(test.size(), calibration_rows);
     std::ranges::transform(rows, rows.begin(), [&](std::uint32_t index) { return test[index]; });
+    rows = dataset.content().in_order(rows);
     Frame frame = fitted.encoding.training_frame(dataset, rows);
     std::vector<double> y = std::exchange(frame.target, {});
     const std::unique_ptr<Predictive> predictive = fitted.model->predict(frame.rows());
@@ -68,6 +73,10 @@ std::optional<Json> model_calibration(const FittedModel& fitted, const Dataset& 
         value -= predictive->discrete() ? 0.5 : resolution * 1e-6;
     }
     predictive->cdf(y, below);
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+        below[r] = dataset.content().censoring(rows[r]) == Censoring::below ? 0 : below[r];
+        up_to[r] = dataset.content().censoring(rows[r]) == Censoring::above ? 1 : up_to[r];
+    }
 
     std::vector<double> levels{0.025};
     for (int step = 1; step < 20; ++step) {
@@ -123,9 +132,10 @@ void add_calibration(DatasetPage& page) {
         page.attempt("the full calibration curve of " + entry->name, [&] {
             // After a rolling split, the stored model has seen most of the test rows.
             if (entry->fitted && entry->results.front().by_lead.empty()) {
-                curve =
-                    model_calibration(*entry->fitted, entry->dataset,
-                                      page.plan.fold(*entry->runs.front()).test, page.resolution);
+                curve = model_calibration(
+                    *entry->fitted, entry->dataset,
+                    page.own(entry->dataset, page.plan.fold(*entry->runs.front()).test),
+                    page.resolution);
             }
         });
         full_curves += curve ? 1 : 0;

@@ -33,6 +33,12 @@ std::vector<Entry*> DatasetPage::modelled() const {
     return found;
 }
 
+std::string DatasetPage::units() const {
+    const Value stated =
+        settings.is_null() ? Value() : table::for_variable(settings["data"], "units", variable);
+    return stated.is_null() ? "" : stated.text();
+}
+
 std::string DatasetPage::without_folders(std::string message) const {
     // The folders that are known go first, since their names may hold spaces.
     std::set<std::string, std::greater<>> folders{std::filesystem::absolute(folder).string()};

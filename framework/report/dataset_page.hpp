@@ -1,8 +1,9 @@
 // What the report shows of one data set. Each figure's file adds its own part.
 #pragma once
 
-#include "maps/geometry.hpp"
+#include "dataset/variables.hpp"
 #include "maps/inputs.hpp"
+#include "polygons/geometry.hpp"
 #include "report/json.hpp"
 #include "store/fitted_model.hpp"
 #include "study/comparison.hpp"
@@ -47,6 +48,8 @@ struct DatasetPage {
     std::filesystem::path folder;
     /// Its part of the page's size and of the time to make it, up to 1.
     double share = 1;
+    /// With several targets, each has a page.
+    std::string variable{};
     /// In the order of the experiment.
     std::vector<Entry> entries{};
     /// Those with runs: the ones that `report.variants` names, or else the reference and the best.
@@ -69,6 +72,12 @@ struct DatasetPage {
     std::filesystem::path folder_of(const RunResult& result) const;
     /// The entries whose models are loaded and fit the page's data.
     std::vector<Entry*> modelled() const;
+    /// Those of some rows that are of the page's variable.
+    std::vector<std::uint32_t> own(const Dataset& of, std::span<const std::uint32_t> rows) const {
+        return rows_of_variable(of, rows, variable);
+    }
+    /// Of the page's variable; empty if they are not stated.
+    std::string units() const;
 
     /// A message without the folders of the files that it names: the page may be passed on.
     std::string without_folders(std::string message) const;

@@ -1,7 +1,8 @@
 // The answer with which the page opens, and the errors by lead, site and season.
 #include "dataset/learned.hpp"
 #include "report/dataset_page.hpp"
-#include "study/text_table.hpp"
+#include "study/naive.hpp"
+#include "study/tables.hpp"
 #include "table/text.hpp"
 #include "time/dates.hpp"
 
@@ -20,6 +21,7 @@ std::string what_was_tested(const GroupSummary& summary, const Value& settings) 
                          : "forecasts one step ahead";
     }
     return type.is("future")  ? "forecasts of the end of the record"
+           : type.is("gaps")  ? "predictions in gaps of the record"
            : type.is("sites") ? "predictions at sites that it never saw"
            : type.is("paper")
                ? "predictions for the end of some sites' records, while other sites report"
@@ -34,6 +36,9 @@ std::string against_naive(const GroupSummary& summary) {
     }
     const std::string& name = summary.naive_names[best - naive.begin()];
     const double ratio = summary.pooled.model.rmse / best->rmse;
+    if (name == offset_method && ratio < 0.99) {
+        return {};
+    }
     return ratio < 0.99
                ? fmt::format("That RMSE is {:.0f}% lower than the {} of the best naive method, {}.",
                              100 * (1 - ratio), rounded(best->rmse, 3), name)
@@ -141,16 +146,17 @@ void add_answer(DatasetPage& page) {
         return;
     }
     const Scores& scores = best.summary->pooled.model;
-    const Value& units = page.settings.is_null() ? page.settings : page.settings["data"]["units"];
     std::vector<std::string> sentences{
         fmt::format("{} {} are off by {}{} on average (MAE), with an RMSE of {}, pooled over {}.",
                     page.entries.size() > 1 ? fmt::format("Of {} variants, “{}” does best. Its",
                                                           page.entries.size(), best.name)
                                             : "The model's",
-                    what_was_tested(*best.summary, page.settings), rounded(scores.mae, 3),
-                    units.is_null() ? "" : " " + units.text(), rounded(scores.rmse, 3),
-                    table::counted(scores.n, "prediction")),
-        against_naive(*best.summary), about_intervals(scores.coverage)};
+                    what_was_tested(*best.summary, page.settings) +
+                        (page.variable.empty() ? "" : " (" + page.variable + ")"),
+                    rounded(scores.mae, 3), page.units().empty() ? "" : " " + page.units(),
+                    rounded(scores.rmse, 3), table::counted(scores.n, "prediction")),
+        gain_over_offset(*best.summary), against_naive(*best.summary),
+        about_intervals(scores.coverage)};
     std::erase(sentences, "");
     page.json["answer"] = sentences;
 }

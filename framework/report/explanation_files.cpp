@@ -162,11 +162,13 @@ Json sites_json(const Explanation& found, const Encoding& encoding) {
 }  // namespace
 
 std::vector<std::string> write_explanation(const Explanation& found, const FittedModel& fitted,
+                                           const std::string& variable,
                                            const std::filesystem::path& folder) {
     const Value& data = fitted.settings["data"];
-    const std::string units = data["units"].is_null() ? "" : data["units"].text();
+    const Value stated = table::for_variable(data, "units", variable);
+    const std::string units = stated.is_null() ? "" : stated.text();
     const std::string target =
-        fitted.encoding.schema().target +
+        (variable.empty() ? fitted.encoding.schema().target : variable) +
         (data["exposure"].is_null() ? "" : " per " + data["exposure"].text());
     std::vector<std::string> summary = explanation_in_words(found, target, units);
     Json page{{"version", version()},

@@ -1,4 +1,6 @@
 // Maps of the observations, the median and the width of the interval.
+#include "dataset/learned.hpp"
+#include "dataset/spans.hpp"
 #include "maps/distance.hpp"
 #include "maps/points.hpp"
 #include "query/answers.hpp"
@@ -100,6 +102,14 @@ Json outline_of(const DatasetPage& page, double extent) {
     }
 }
 
+/// What a row's value is divided by to be in the units of a point.
+double size_of_total(const DatasetPage& page, std::size_t row) {
+    const table::Content& content = page.dataset.content();
+    return content.roles.exposure
+               ? 1
+               : table::size_of_total(content, row, page.encoding.learned().timeline);
+}
+
 /// The observations within half a step of an instant.
 Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::size_t most) {
     const Rows rows = page.observed.rows();
@@ -121,7 +131,7 @@ Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::siz
         x[k] = rows.space(row, axes.x);
         x[k] -= rows.schema->geographic() ? 360 * std::floor((x[k] - box.west) / 360) : 0;
         y[k] = rows.space(row, axes.y);
-        values[k] = rows.target[row];
+        values[k] = rows.target[row] / size_of_total(page, rows.line[row]);
         if (shown <= 600) {
             names.push_back(page.encoding.site_names()[rows.site[row]].substr(0, 60));
         }
@@ -205,8 +215,17 @@ void add_maps(DatasetPage& page) {
                 predicted_maps(entry->fitted.value(), entry->inputs.value(), points);
         });
     }
+    if (const table::Settings& read = page.dataset.content().settings;
+        read.exposure.empty() && (read.areas.totals || read.given["time_measure"].is("total"))) {
+        page.notes["maps"].push_back(
+            fmt::format("Totals are shown {}.", !read.areas.totals    ? "per step"
+                                                : schema.geographic() ? "per square kilometre"
+                                                                      : "per unit of area"));
+    }
     if (!entries.empty()) {
-        const bool has_inputs = !schema.exogenous.empty() || !page.observed.exposure.empty();
+        const bool has_inputs =
+            page.encoding.learned().inputs().size() > (page.variable.empty() ? 0 : 1) ||
+            !page.observed.exposure.empty();
         page.notes["maps"].push_back(fmt::format(
             "Predicted at {} by the first fold's model{}. White dots mark the sites observed at "
             "that time.{}",

@@ -23,15 +23,33 @@ namespace {
 
 constexpr std::size_t page_byte_limit = 4'900'000;
 
-/// Each data set's runs, in the order of the experiment.
-std::vector<std::vector<RunResult>> by_dataset(std::vector<RunResult> results) {
+/// The runs of each data set and variable, in the order of the experiment.
+std::vector<std::vector<RunResult>> by_page(const std::vector<RunResult>& runs) {
+    const std::vector<RunResult> results = each_variable(runs);
     std::vector<std::vector<RunResult>> parts;
-    std::map<std::string, std::size_t> part_of;
-    for (RunResult& result : results) {
-        const std::size_t part =
-            part_of.try_emplace(result.label.dataset, parts.size()).first->second;
-        parts.resize(part_of.size());
-        parts[part].push_back(std::move(result));
+    std::vector<std::pair<std::string, std::string>> names;
+    const auto add_page = [&](const Label& label) {
+        if (!contains(names, std::pair(label.dataset, label.variable))) {
+            names.emplace_back(label.dataset, label.variable);
+        }
+    };
+    for (const RunResult& result : results) {
+        const auto scored = [&](const RunResult& other) {
+            return other.finished() && other.label.dataset == result.label.dataset;
+        };
+        if (result.finished() || std::ranges::none_of(results, scored)) {
+            add_page(result.label);
+        }
+    }
+    // A run that failed has no variable, and is listed on each page of its data set.
+    for (const auto& [dataset, variable] : names) {
+        std::vector<RunResult>& part = parts.emplace_back();
+        for (const RunResult& result : results) {
+            if (result.label.dataset == dataset &&
+                (result.label.variable == variable || !result.finished())) {
+                part.emplace_back(result).label.variable = variable;
+            }
+        }
     }
     return parts;
 }
@@ -98,7 +116,10 @@ void rank_entries(DatasetPage& page) {
 }
 
 maps::Region read_outline(const Value& settings, const Encoding& encoding) {
-    const Value& file = settings["report"]["outline"];
+    const Value& named = settings["report"]["outline"];
+    const Value& areas = settings["data"]["areas"];
+    const Value& file =
+        named.is_null() && areas.is_map() && areas.find("layer") == nullptr ? areas["path"] : named;
     try {
         return file.is_null() ? maps::Region{}
                               : merged(maps::read_regions(file.text(), settings["data"], encoding));
@@ -120,21 +141,21 @@ Json facts_of(const DatasetPage& page) {
                                : path.is_null()
                                    ? ""
                                    : std::filesystem::path(path.text()).filename().string();
-    return Json::array(
-        {fact("Target", encoding.schema().target + (source.empty() ? "" : ", from " + source)),
-         fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
-                          table::counted(encoding.schema().sites, "site")),
-         fact("Period",
-              time_at(page.observed.line.front()) + " to " + time_at(page.observed.line.back())),
-         fact("Step", encoding.learned().timeline.step_in_words()),
-         fact("Split", page.settings["split"]["type"].text())});
+    return Json::array({fact("Target", page.json["target"].get<std::string>() +
+                                           (source.empty() ? "" : ", from " + source)),
+                        fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
+                                         table::counted(encoding.schema().sites, "site")),
+                        fact("Period", time_at(page.observed.line.front()) + " to " +
+                                           time_at(page.observed.line.back())),
+                        fact("Step", encoding.learned().timeline.step_in_words()),
+                        fact("Split", page.settings["split"]["type"].text())});
 }
 
 void read_data(DatasetPage& page, const Run& run) {
     page.dataset = page.plan.dataset(run);
     std::vector<std::uint32_t> rows = rows_with_target(page.dataset);
     page.encoding = Encoding::learn(page.dataset, rows);
-    rows = page.dataset.content().in_order(rows);
+    rows = page.dataset.content().in_order(page.own(page.dataset, rows));
     Frame observed = page.encoding.frame(page.dataset, rows);
     observed.line.assign(rows.begin(), rows.end());
     observed.target.resize(rows.size());
@@ -144,9 +165,17 @@ void read_data(DatasetPage& page, const Run& run) {
     page.outline = read_outline(page.settings, page.encoding);
     page.observed = std::move(observed);
 
-    const Value& units = page.settings["data"]["units"];
-    page.json["target"] = page.encoding.schema().target;
-    page.json["units"] = units.is_null() ? "" : units.text();
+    const table::Content& content = page.dataset.content();
+    if (std::ranges::any_of(
+            rows, [&](std::uint32_t row) { return content.censoring(row) != Censoring::none; })) {
+        for (const char* section : {"scores", "calibration", "series"}) {
+            page.notes[section].emplace_back(
+                "A censored value stands at its limit, and predictions of held-out values are cut "
+                "off there too.");
+        }
+    }
+    page.json["target"] = page.variable.empty() ? page.encoding.schema().target : page.variable;
+    page.json["units"] = page.units();
     page.json["time"] = page.time_scale();
     page.json["facts"] = facts_of(page);
 }
@@ -196,13 +225,17 @@ std::vector<std::string> warnings_of(const DatasetPage& page, const std::vector<
 Json page_json(DatasetPage page, const std::vector<RunResult>& results,
                const std::vector<std::string>& warnings) {
     const std::string& name = results.front().label.dataset;
+    page.variable = results.front().label.variable;
     add_entries(page, results);
     add_scores(page);
     add_settings(page);
     add_losses(page);
     const std::vector<Run>& runs = page.plan.runs();
-    const auto first = std::ranges::find_if(
-        runs, [&](const Run& run) { return run.identity.label.dataset == name; });
+    const auto first = std::ranges::find_if(runs, [&](const Run& run) {
+        const bool several = !table::Settings(run.variant->settings["data"]).variable.empty();
+        return run.identity.label.dataset == name &&
+               (several != page.variable.empty() || !results.front().finished());
+    });
     if (first != runs.end()) {
         add_figures(page, *first);
     } else {
@@ -214,7 +247,7 @@ Json page_json(DatasetPage page, const std::vector<RunResult>& results,
 
     std::vector<Json> variants(page.entries.size());
     std::ranges::transform(page.entries, variants.begin(), &Entry::json);
-    page.json["name"] = name;
+    page.json["name"] = name + (name.empty() || page.variable.empty() ? "" : ": ") + page.variable;
     page.json["variants"] = variants;
     page.json["notes"] = page.notes;
     return std::move(page.json);
@@ -262,7 +295,7 @@ std::filesystem::path write_report(StudyPlan& plan, const std::filesystem::path&
                                    const std::string& fallback_title,
                                    const std::vector<std::string>& warnings) {
     log::status("writing the report");
-    const std::vector<std::vector<RunResult>> datasets = by_dataset(read_results(folder));
+    const std::vector<std::vector<RunResult>> datasets = by_page(read_results(folder));
     if (datasets.empty()) {
         throw std::runtime_error("the folder holds no record of any run");
     }

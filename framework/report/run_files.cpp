@@ -1,6 +1,8 @@
 #include "report/run_files.hpp"
 
+#include "dataset/content.hpp"
 #include "io/records.hpp"
+#include "query/points.hpp"
 #include "report/dataset_page.hpp"
 #include "table/numbers.hpp"
 
@@ -20,14 +22,21 @@ constexpr double models_loaded = 3;
 void append_held_out(DatasetPage& page, Entry& entry, const Run& run) {
     const std::vector<std::uint32_t>& test = page.plan.fold(run).test;
     constexpr std::size_t columns = 5;  // the mean, the sd and three quantiles
-    const std::vector<double> cells =
+    std::vector<double> cells =
         read_last_columns(page.folder_of(run.identity) / "predictions.csv", columns);
     if (cells.size() != columns * test.size()) {
         throw std::runtime_error("its predictions.csv no longer has a row for each test row");
     }
     const Dataset& dataset = entry.dataset;
-    const View<const double> answers = view(cells, test.size(), columns);
+    const View<double> answers = view(cells, test.size(), columns);
+    const std::vector<Interval> reportable = reportable_intervals(dataset, test);
     for (std::size_t r = 0; r < test.size(); ++r) {
+        if (dataset.content().variable(test[r]) != page.variable) {
+            continue;
+        }
+        for (std::size_t c = 0; c < columns && !reportable.empty(); ++c) {
+            answers(r, c) = std::clamp(answers(r, c), reportable[r][0], reportable[r][1]);
+        }
         entry.held_out.push_back({dataset.site_name(test[r]), dataset.instant(test[r]),
                                   dataset.target(test[r]), answers(r, 0), answers(r, 2),
                                   answers(r, 3), answers(r, 4)});
@@ -35,14 +44,16 @@ void append_held_out(DatasetPage& page, Entry& entry, const Run& run) {
 }
 
 bool has_same_data(const Value& a, const Value& b) {
-    return std::ranges::all_of(std::array{"path", "time", "space", "target", "site", "timezone"},
-                               [&](const char* key) { return a["data"][key] == b["data"][key]; });
+    return std::ranges::all_of(
+        std::array{"path", "time", "space", "target", "site", "timezone", "variable"},
+        [&](const char* key) { return a["data"][key] == b["data"][key]; });
 }
 
-maps::Inputs inputs_of(const Entry& entry, const Encoding& encoding) {
+maps::Inputs inputs_of(const DatasetPage& page, const Entry& entry, const Encoding& encoding) {
     const bool has_inputs = !encoding.schema().exogenous.empty() ||
                             !entry.runs.front()->variant->settings["data"]["exposure"].is_null();
-    const auto rows = has_inputs ? rows_with_target(entry.dataset) : std::vector<std::uint32_t>{};
+    const auto rows = has_inputs ? page.own(entry.dataset, rows_with_target(entry.dataset))
+                                 : std::vector<std::uint32_t>{};
     return maps::Inputs::borrowed_from(std::make_shared<Frame>(encoding.frame(entry.dataset, rows)),
                                        encoding);
 }
@@ -125,7 +136,7 @@ void load_models(DatasetPage& page) {
         page.attempt("the model of " + entry->name, [&] {
             FittedModel fitted = load_model(
                 page.plan.registry(), page.folder_of(entry->runs.front()->identity) / "model.bnf");
-            entry->inputs = inputs_of(*entry, fitted.encoding);
+            entry->inputs = inputs_of(page, *entry, fitted.encoding);
             entry->fitted = std::move(fitted);
         });
     }

@@ -60,6 +60,12 @@ void add_variograms(DatasetPage& page) {
     const std::size_t draws = settings["draws"].count();
     for (Entry* entry : page.modelled()) {
         const FittedModel& fitted = entry->fitted.value();
+        if (const Annotations annotations(fitted.encoding.schema());
+            annotations.area || annotations.duration) {
+            page.notes["variogram"].push_back(fmt::format(
+                "{} is fitted to areas or periods, so it has no inferred variogram.", entry->name));
+            continue;
+        }
         if (!fitted.model->traits().draws) {
             page.notes["variogram"].push_back(fmt::format(
                 "{} gives no joint draws, so it has no inferred variogram.", entry->name));

@@ -1,5 +1,5 @@
 bnf_stage(store
-    SOURCES envelope.cpp extent.cpp fitted_model.cpp record.cpp
+    SOURCES assembly.cpp envelope.cpp extent.cpp fitted_model.cpp record.cpp
     USES registry dataset
     LIBRARIES ZLIB::ZLIB)
 

@@ -23,7 +23,11 @@ void sort_distinct(std::vector<double>& values) {
 
 Extent::Extent(const Rows& rows) {
     add_values(0, rows.space);
-    add_values(rows.space.columns, rows.exogenous);
+    const Annotations annotations(*rows.schema);
+    add_values(rows.space.columns, rows.exogenous.slice_columns(0, annotations.inputs));
+    if (annotations.duration) {
+        return;  // a period covers more of the calendar than its start
+    }
     std::vector<double> clocks;
     std::unique_copy(rows.clock.begin(), rows.clock.end(), std::back_inserter(clocks));
     find_gaps(*rows.schema, std::move(clocks));
@@ -37,7 +41,7 @@ Extent::Extent(const Encoding& encoding) {
         longitude = encoding.learned().unwrapped(longitude);
     }
     add_values(0, view(positions, schema.sites, schema.space.size()));
-    low_.resize(low_.size() + schema.exogenous.size(), -INFINITY);
+    low_.resize(low_.size() + Annotations(schema).inputs, -INFINITY);
     high_.resize(low_.size(), INFINITY);
 
     // Only the part of a cycle that lies outside the whole period is known to be unobserved.
@@ -95,7 +99,7 @@ void Extent::find_gaps(const Schema& schema, std::vector<double> clocks) {
 Extent Extent::load(Reader& in, const Schema& schema) {
     Extent extent;
     in.get(extent.low_, extent.high_, extent.gaps_);
-    Reader::require(extent.low_.size() == schema.space.size() + schema.exogenous.size() &&
+    Reader::require(extent.low_.size() == schema.space.size() + Annotations(schema).inputs &&
                     extent.high_.size() == extent.low_.size() &&
                     extent.gaps_.size() == calendar_cycles.size());
     return extent;
@@ -169,7 +173,7 @@ bool Extent::exceeded_by(const Rows& rows, std::size_t row) const {
     for (std::size_t cycle = 0; cycle < gaps_.size(); ++cycle) {
         exceeded = exceeded || unseen_time(rows, row, cycle);
     }
-    for (std::size_t input = 0; input < rows.exogenous.columns; ++input) {
+    for (std::size_t input = 0; input < inputs(rows); ++input) {
         exceeded = exceeded || unseen_input(rows, row, input);
     }
     return exceeded;

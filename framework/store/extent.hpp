@@ -43,6 +43,9 @@ public:
     /// Whether an input is a new level, or lies well beyond the observed values.
     bool unseen_input(const Rows& rows, std::size_t row, std::size_t input) const;
 
+    /// How many of the rows' exogenous columns are inputs.
+    std::size_t inputs(const Rows& rows) const { return low_.size() - rows.space.columns; }
+
     /// Whether any of the three holds.
     bool exceeded_by(const Rows& rows, std::size_t row) const;
 

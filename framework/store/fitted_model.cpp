@@ -1,7 +1,6 @@
 #include "store/fitted_model.hpp"
 
 #include "dataset/content.hpp"
-#include "predictive/bounded.hpp"
 #include "store/envelope.hpp"
 #include "store/record.hpp"
 #include "support/files.hpp"
@@ -42,18 +41,6 @@ void check_plugins(const Registry& registry, const Value& needed) {
 
 }  // namespace
 
-std::unique_ptr<Model> make_model(Registry& registry, const Value& settings) {
-    auto model = registry.make<Model>(settings["model"]);
-    const Value* exposure = settings["data"].find("exposure");
-    if (exposure != nullptr && !exposure->is_null() && !model->traits().uses_exposure) {
-        exposure->refuse(
-            fmt::format("with these settings the model '{}' would ignore data.exposure; choose a "
-                        "model and a likelihood for counts, or remove the key",
-                        settings["model"]["type"].text()));
-    }
-    return with_support(std::move(model), settings["data"], settings["model"]["type"].text());
-}
-
 FittedModel fit_model(Registry& registry, const Value& settings, const Dataset& dataset,
                       std::span<const std::uint32_t> training, Fitting& fitting) {
     const Registry::Usage before = registry.usage();
@@ -61,7 +48,8 @@ FittedModel fit_model(Registry& registry, const Value& settings, const Dataset& 
         Value::map(
             {{"seed", settings["seed"]}, {"data", settings["data"]}, {"model", settings["model"]}}),
         registry.versions(settings["model"]), Value::map(), Encoding::learn(dataset, training),
-        make_model(registry, settings)};
+        nullptr};
+    fitted.model = make_model(registry, settings, &fitted.encoding);
     fitted.model->fit(fitted.encoding.training_frame(dataset, training).rows(), fitting);
     keep_record(fitted, dataset, training);
     fitted.history = {true, training.size(), fitted.encoding.last_time()};
@@ -119,7 +107,8 @@ FittedModel deserialise(Registry& registry, std::string_view bytes) {
 
     Reader encoding(encoding_bytes);
     FittedModel fitted{description["settings"], description["plugins"], description["choices"],
-                       Encoding::load(encoding), make_model(registry, description["settings"])};
+                       Encoding::load(encoding), nullptr};
+    fitted.model = make_model(registry, fitted.settings, &fitted.encoding);
     if (content.remaining() == 0) {
         fitted.extent = Extent(fitted.encoding);
         fitted.history.fitted_until = fitted.encoding.last_time();

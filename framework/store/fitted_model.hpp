@@ -1,8 +1,7 @@
 // A fitted model with all that prediction needs, and the one file that holds it.
 #pragma once
 
-#include "dataset/dataset.hpp"
-#include "registry/registry.hpp"
+#include "store/assembly.hpp"
 #include "store/extent.hpp"
 
 #include <bnf/model.hpp>
@@ -30,9 +29,6 @@ struct FittedModel {
     /// See RecordTable::pack().
     std::string record{};
 };
-
-/// Makes the model that resolved settings name, and refuses one that cannot use their data.
-std::unique_ptr<Model> make_model(Registry& registry, const Value& settings);
 
 /// Learns the encoding and fits the model, from the `training` rows alone. The caller, who owns
 /// `fitting`, fills in the choices.

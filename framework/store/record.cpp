@@ -11,6 +11,7 @@ namespace bnf {
 namespace {
 
 constexpr const char* record_time = "(instant)";
+constexpr const char* record_end = "(end)";
 
 /// Appends the cells of some rows, and spells each distinct one only once.
 void copy_cells(table::Column& to, const table::Column& from, std::span<const std::uint32_t> rows,
@@ -32,13 +33,13 @@ std::size_t code_width(std::size_t entries) {
 }  // namespace
 
 RecordTable::RecordTable(const Value& data, const Encoding& encoding)
-    : data_(data), schema_(encoding.schema()) {
+    : data_(data), schema_(encoding.schema()), areas_(encoding.learned().areas) {
     const table::Learned& learned = encoding.learned();
     const Schema& schema = learned.schema;
     std::vector<std::string> names{learned.site_column};
     names.insert(names.end(), schema.space.begin(), schema.space.end());
     Value categorical = Value::list();
-    for (const Exogenous& input : schema.exogenous) {
+    for (const Exogenous& input : learned.inputs()) {
         names.push_back(input.name);
         if (!input.levels.empty()) {
             categorical.items().emplace_back(input.name);
@@ -46,6 +47,8 @@ RecordTable::RecordTable(const Value& data, const Encoding& encoding)
     }
     names.push_back(data["exposure"].is_null() ? "" : data["exposure"].text());
     names.push_back(schema.target);
+    names.push_back(areas_ ? data["areas"]["key"].text() : "");
+    names.emplace_back(Annotations(schema).duration ? record_end : "");
 
     cells_.source = "the model's record";
     cells_.add_column(record_time, {});
@@ -55,10 +58,12 @@ RecordTable::RecordTable(const Value& data, const Encoding& encoding)
             roles_.push_back(role);
         }
     }
-    for (const char* key : {"path", "sites", "where", "missing", "rasters", "replace", "sheet"}) {
+    for (const char* key :
+         {"path", "sites", "where", "missing", "rasters", "replace", "sheet", "censored"}) {
         data_.erase(key);
     }
     data_.set("time", record_time).set("time_format", learned.timeline.dated() ? "unix" : "number");
+    data_.set("time_end", Annotations(schema).duration ? Value(record_end) : Value());
     data_.set("space", Value::list({schema.space.begin(), schema.space.end()}));
     data_.set("categorical", categorical).set("decimal", "point").set("layout", "long");
     data_.set("site", learned.site_column.empty() ? Value() : Value(learned.site_column));
@@ -71,7 +76,7 @@ void RecordTable::add(const Dataset& dataset, std::span<const std::uint32_t> row
     std::vector<std::optional<std::size_t>> columns{roles.site};
     columns.insert(columns.end(), roles.space.begin(), roles.space.end());
     columns.insert(columns.end(), roles.exogenous.begin(), roles.exogenous.end());
-    columns.insert(columns.end(), {roles.exposure, roles.target});
+    columns.insert(columns.end(), {roles.exposure, roles.target, roles.area, roles.time_end});
 
     copy_cells(cells_.columns[0], *content.instant.column, rows,
                [&](std::size_t code) { return table::number_text(content.instant.values[code]); });
@@ -81,10 +86,26 @@ void RecordTable::add(const Dataset& dataset, std::span<const std::uint32_t> row
             for (const std::string& code : sites) {
                 to.push(code);
             }
+        } else if (roles_[k] == columns.size() - 1) {
+            for (const std::uint32_t row : rows) {
+                to.push(table::number_text(content.end(row)));
+            }
+        } else if (!columns.at(roles_[k]) && roles_[k] == columns.size() - 2) {
+            for (std::size_t r = 0; r < rows.size(); ++r) {
+                to.push("");  // these rows are all points
+            }
+        } else if (columns[roles_[k]] == roles.target && !content.censored.empty()) {
+            for (const std::uint32_t row : rows) {
+                const Censoring side = content.censoring(row);
+                to.push((side == Censoring::none    ? ""
+                         : side == Censoring::below ? "<="
+                                                    : ">=") +
+                        table::number_text(content.target[row]));
+            }
         } else {
-            const table::Column& from = content.table.columns[columns.at(roles_[k]).value()];
+            const table::Column& from = content.table.columns[columns[roles_[k]].value()];
             copy_cells(to, from, rows, [&](std::size_t code) {
-                // A target may have been written as a word, such as <0.5.
+                // A target may have been written as a word, such as true.
                 return &from == content.target.column
                            ? table::number_text(content.target.values[code])
                            : std::string(from.entry(code));
@@ -152,7 +173,9 @@ void RecordTable::unpack(std::string_view bytes) {
 }
 
 Dataset RecordTable::dataset() const {
-    return table::dataset_of(cells_, table::model_settings(data_, schema_), {});
+    table::Settings settings = table::model_settings(data_, schema_);
+    settings.polygons = areas_;
+    return table::dataset_of(cells_, std::move(settings), {});
 }
 
 std::vector<std::uint32_t> every_row(const Dataset& dataset) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dataset/dataset.hpp"
+#include "table/annotations.hpp"
 #include "table/table.hpp"
 
 namespace bnf {
@@ -35,8 +36,10 @@ public:
 private:
     Value data_;
     Schema schema_;
+    AreaList areas_;
     table::Table cells_;
-    /// For each column after the time, its place among site, space, inputs, exposure and target.
+    /// For each column after the time, its place among site, space, inputs, exposure, target, area
+    /// and end.
     std::vector<std::size_t> roles_;
 };
 

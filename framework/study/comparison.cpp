@@ -124,8 +124,9 @@ void add_pooled(GroupSummary& group, const GroupRuns& runs) {
 /// Empty if the run has none, as those of bnf 0.1.0 do not.
 std::vector<Losses> stored_errors(const RunResult& run, const std::filesystem::path& folder) {
     try {
-        return unpack_losses(
-            read_file(run_folder(folder, run.label.name, run.fold) / "errors.bin", 1 << 20));
+        return unpack_losses(read_file(
+            run_folder(folder, run.label.name, run.fold) / errors_file(run.label.variable),
+            1 << 20));
     } catch (const InputError&) {
         return {};
     }
@@ -148,9 +149,9 @@ public:
             if (!run.finished()) {
                 continue;
             }
-            GroupRuns& runs = runs_[run.label.group];
+            GroupRuns& runs = runs_[{run.label.group, run.label.variable}];
             if (runs.empty()) {
-                datasets_[run.label.dataset].push_back(groups_.size());
+                datasets_[{run.label.dataset, run.label.variable}].push_back(groups_.size());
                 groups_.push_back({run.label, 0, std::vector<MetricSummary>(all_metrics.size())});
             }
             runs.push_back(&run);
@@ -188,13 +189,18 @@ public:
     }
 
 private:
-    const GroupRuns& runs_of(std::size_t group) { return runs_[groups_[group].label.group]; }
+    const GroupRuns& runs_of(std::size_t group) {
+        return runs_[{groups_[group].label.group, groups_[group].label.variable}];
+    }
+    const GroupRuns& reference_of(std::size_t group) {
+        return runs_[{groups_[group].label.reference, groups_[group].label.variable}];
+    }
 
     /// Whether the group shares any rows with its reference.
     bool test_pair(std::size_t group, const std::filesystem::path& folder) {
         std::vector<Losses> ours, theirs;
         for (const RunResult* run : runs_of(group)) {
-            for (const RunResult* other : runs_[groups_[group].label.reference]) {
+            for (const RunResult* other : reference_of(group)) {
                 if (run->fold != other->fold || run->label.repeat != other->label.repeat ||
                     run->tested != other->tested) {
                     continue;
@@ -221,7 +227,7 @@ private:
         std::vector<Paired> pairings;
         pairings.reserve(members.size());
         for (const std::size_t g : members) {
-            pairings.emplace_back(runs_of(g), runs_[groups_[g].label.reference], metric);
+            pairings.emplace_back(runs_of(g), reference_of(g), metric);
         }
         const auto comparisons = static_cast<std::size_t>(
             std::count_if(pairings.begin(), pairings.end(),
@@ -262,8 +268,9 @@ private:
     }
 
     std::vector<GroupSummary> groups_;
-    std::map<std::string, GroupRuns> runs_;
-    std::map<std::string, std::vector<std::size_t>> datasets_;
+    /// By their names and the variable's.
+    std::map<std::pair<std::string, std::string>, GroupRuns> runs_;
+    std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> datasets_;
 };
 
 }  // namespace

@@ -67,7 +67,7 @@ struct GroupSummary {
     std::vector<std::string> naive_names{};
 };
 
-/// Summarises the finished runs, group by group in the order given.
+/// Summarises the finished runs, group by group in the order given. They come from each_variable().
 std::vector<GroupSummary> compare(std::span<const RunResult> results);
 
 /// The same with the paired tests, for which it reads the errors of the runs in a study's folder.

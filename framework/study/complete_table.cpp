@@ -12,17 +12,32 @@ namespace bnf {
 
 CompleteTable::CompleteTable(const Dataset& dataset, const Encoding& encoding, bool existing)
     : content_(dataset.content()) {
-    const bool adds_rows = !existing && encoding.schema().regular;
+    const bool adds_rows = !existing && encoding.schema().regular && !content_.roles.time_end;
     if (!existing && !adds_rows) {
-        log::warn(
-            "the times are irregular, so no rows are added and only empty cells are filled; add "
-            "a row with an empty target for each time that you want");
+        log::warn(fmt::format(
+            "the times are {}, so no rows are added and only empty cells are filled; add "
+            "a row with an empty target for each time that you want",
+            content_.roles.time_end ? "periods" : "irregular"));
     }
+    number_series();
     const std::vector<std::uint32_t> moment_of_row = find_moments(encoding, adds_rows);
     spell_new_times();
     make_slots(moment_of_row, adds_rows);
     for (std::size_t column = 0; column < dataset.header().size(); ++column) {
         follows_.push_back(what_decides(column, moment_of_row));
+    }
+}
+
+void CompleteTable::number_series() {
+    series_ = content_.sites().of_row;
+    series_count_ = content_.sites().names.size();
+    std::map<std::pair<std::uint32_t, std::string_view>, std::uint32_t> numbers;
+    for (std::size_t row = 0; row < series_.size() && content_.roles.variable; ++row) {
+        series_[row] =
+            numbers
+                .try_emplace({series_[row], content_.variable(row)}, std::uint32_t(numbers.size()))
+                .first->second;
+        series_count_ = numbers.size();
     }
 }
 
@@ -43,7 +58,7 @@ std::vector<std::uint32_t> CompleteTable::find_moments(const Encoding& encoding,
     const double first = std::ceil(by_time.begin()->first);
     const double steps = std::floor(by_time.rbegin()->first) - first + 1;
     const std::size_t sites = content_.sites().names.size();
-    if (adds_rows && steps * double(sites) > std::clamp(50.0 * rows, 2e6, 1e8)) {
+    if (adds_rows && steps * double(series_count_) > std::clamp(50.0 * rows, 2e6, 1e8)) {
         throw InputError(
             fmt::format("a row for each of {} at {:.0f} steps is too many beside the {} of {}; "
                         "look for a stray "
@@ -96,12 +111,12 @@ void CompleteTable::spell_new_times() {
 
 void CompleteTable::make_slots(const std::vector<std::uint32_t>& moment_of_row, bool adds_rows) {
     const table::SiteNumbers& sites = content_.sites();
-    std::vector<std::vector<std::uint32_t>> rows_of_site(sites.names.size());
+    std::vector<std::vector<std::uint32_t>> rows_of_site(series_count_);
     std::vector<std::uint32_t> site_order;
     std::ptrdiff_t site_major = 0;
     for (std::uint32_t row = 0; row < moment_of_row.size(); ++row) {
-        std::vector<std::uint32_t>& own = rows_of_site[sites.of_row[row]];
-        site_order.insert(site_order.end(), own.empty() ? 1 : 0, sites.of_row[row]);
+        std::vector<std::uint32_t>& own = rows_of_site[series_[row]];
+        site_order.insert(site_order.end(), own.empty() ? 1 : 0, series_[row]);
         own.push_back(row);
         if (row > 0) {
             site_major += int(sites.of_row[row] == sites.of_row[row - 1]) -
@@ -128,8 +143,18 @@ void CompleteTable::make_slots(const std::vector<std::uint32_t>& moment_of_row, 
     }
     if (!adds_rows) {
         std::ranges::sort(slots_, {}, &Slot::row);
-    } else if (site_major <= 0 || !content_.table.wide_header.empty()) {
+    } else if (site_major <= 0 ||
+               (!content_.table.wide_header.empty() && !content_.settings.wide_targets)) {
         std::ranges::stable_sort(slots_, {}, &Slot::moment);
+    } else if (content_.roles.variable) {
+        std::vector<std::uint32_t> first_rows(sites.names.size(), no_row);
+        for (const Slot& slot : slots_) {
+            std::uint32_t& first = first_rows[sites.of_row[slot.site_row]];
+            first = std::min(first, slot.site_row);
+        }
+        std::ranges::stable_sort(slots_, {}, [&](const Slot& slot) {
+            return std::pair(first_rows[sites.of_row[slot.site_row]], slot.moment);
+        });
     }
 }
 
@@ -137,12 +162,15 @@ CompleteTable::Follows CompleteTable::what_decides(
     std::size_t column, const std::vector<std::uint32_t>& moment_of_row) const {
     const table::Roles& roles = content_.roles;
     const table::Column& cells = content_.table.columns[column];
+    // The rows that one line of a wide table gave are no evidence that a column repeats.
+    const std::vector<std::uint32_t>& lines = content_.table.lines;
+    const bool stacked = content_.settings.wide_targets;
     const auto fixed_within = [&](const std::vector<std::uint32_t>& group_of, std::size_t groups) {
         std::vector<std::uint32_t> first(groups, no_row);
         bool repeats = false;
         for (std::uint32_t row = 0; row < group_of.size(); ++row) {
             std::uint32_t& example = first[group_of[row]];
-            repeats = repeats || example != no_row;
+            repeats = repeats || (example != no_row && !(stacked && lines[example] == lines[row]));
             example = std::min(example, row);
             if (cells[row] != cells[example]) {
                 return false;
@@ -153,8 +181,11 @@ CompleteTable::Follows CompleteTable::what_decides(
     if (table::contains(roles.time, column)) {
         return Follows::time;
     }
-    if (column == roles.site || table::contains(roles.space, column) ||
-        fixed_within(content_.sites().of_row, content_.sites().names.size())) {
+    if (column == roles.censored) {
+        return Follows::nothing;
+    }
+    if (column == roles.site || column == roles.variable || column == roles.area ||
+        table::contains(roles.space, column) || fixed_within(series_, series_count_)) {
         return Follows::site;
     }
     return fixed_within(moment_of_row, moments_.size()) ? Follows::time : Follows::nothing;

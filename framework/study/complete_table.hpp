@@ -19,7 +19,7 @@ public:
         std::uint32_t site_row = no_row;
     };
 
-    /// With `existing`, or if times are irregular, no row is added.
+    /// With `existing`, or if times are irregular or periods, no row is added.
     CompleteTable(const Dataset& dataset, const Encoding& encoding, bool existing);
 
     /// By time and then site, or by site and then time if the input is; sites as they first come.
@@ -29,6 +29,10 @@ public:
     /// NaN for a gap.
     double measurement(const Slot& slot) const {
         return slot.row != no_row ? content_.target[slot.row] : NAN;
+    }
+
+    bool censored(const Slot& slot) const {
+        return slot.row != no_row && content_.censoring(slot.row) != Censoring::none;
     }
 
     /// An added row has its time and place, and whatever depends only on the site or only on the
@@ -46,12 +50,17 @@ private:
     };
     enum class Follows { nothing, site, time };
 
+    void number_series();
     std::vector<std::uint32_t> find_moments(const Encoding& encoding, bool adds_rows);
     void spell_new_times();
     void make_slots(const std::vector<std::uint32_t>& moment_of_row, bool adds_rows);
     Follows what_decides(std::size_t column, const std::vector<std::uint32_t>& moment_of_row) const;
 
     const table::Content& content_;
+    /// By row, the number of its series: its site's, or with several targets its site's and
+    /// variable's.
+    std::vector<std::uint32_t> series_;
+    std::size_t series_count_ = 0;
     std::vector<Moment> moments_;
     std::vector<Slot> slots_;
     std::vector<Follows> follows_;

@@ -247,7 +247,9 @@ public:
         if (all.schema->sites > 1 && rows_.size() >= 3 * all.schema->sites) {
             terms.push_back(&sites_);
         }
-        for (std::size_t input = 0; input < rows_.exogenous.columns; ++input) {
+        const table::Learned& learned = fitted.encoding.learned();
+        const std::size_t inputs = learned.inputs().size() - (learned.several_targets ? 1 : 0);
+        for (std::size_t input = 0; input < inputs; ++input) {
             components_.push_back(input_component(*fitted.model, rows_, input));
         }
         // The terms of time and site are still zero, so this takes off the inputs' effects alone.

@@ -1,9 +1,10 @@
 #include "study/fill.hpp"
 
 #include "dataset/learned.hpp"
+#include "dataset/variables.hpp"
 #include "maps/inputs.hpp"
-#include "query/answers.hpp"
 #include "query/extrapolation.hpp"
+#include "query/points.hpp"
 #include "store/record.hpp"
 #include "support/log.hpp"
 #include "table/csv_writer.hpp"
@@ -27,6 +28,37 @@ bool has_all_inputs(const table::Content& content, std::uint32_t row) {
            });
 }
 
+/// Gives each gap the inputs of the nearest row of its variable that has them all.
+void borrow_inputs(Frame& frame, std::span<const Slot> gaps, const Dataset& dataset,
+                   const Encoding& encoding) {
+    std::vector<std::uint32_t> complete = every_row(dataset);
+    std::erase_if(complete,
+                  [&](std::uint32_t row) { return !has_all_inputs(dataset.content(), row); });
+    std::vector<std::uint32_t> site_rows(gaps.size());
+    std::ranges::transform(gaps, site_rows.begin(), &Slot::site_row);
+    const std::size_t width = encoding.schema().exogenous.size();
+    for (const VariableRows& own : by_variable(dataset, site_rows)) {
+        const std::vector<std::uint32_t> lenders = rows_of_variable(dataset, complete, own.name);
+        if (lenders.empty()) {
+            throw InputError(
+                fmt::format("{}: the row has no variable with values to fill it from; name one, or "
+                            "remove the row",
+                            dataset.content().table.place(own.rows[0])));
+        }
+        Frame part = select(frame.rows(), own.places);
+        maps::Inputs::borrowed_from(std::make_shared<Frame>(encoding.frame(dataset, lenders)),
+                                    encoding)
+            .fill(part);
+        for (std::size_t k = 0; k < own.places.size(); ++k) {
+            std::copy_n(part.exogenous.data() + k * width, width,
+                        frame.exogenous.data() + own.places[k] * width);
+            if (!part.exposure.empty()) {
+                frame.exposure[own.places[k]] = part.exposure[k];
+            }
+        }
+    }
+}
+
 /// A gap keeps the inputs that its row has, and takes the others from the nearest row with all.
 void add_gap_inputs(Frame& frame, std::span<const Slot> gaps, const CompleteTable& table,
                     const Dataset& dataset, const Encoding& encoding) {
@@ -37,11 +69,7 @@ void add_gap_inputs(Frame& frame, std::span<const Slot> gaps, const CompleteTabl
     if (columns.empty()) {
         return;
     }
-    std::vector<std::uint32_t> complete = every_row(dataset);
-    std::erase_if(complete, [&](std::uint32_t row) { return !has_all_inputs(content, row); });
-    maps::Inputs::borrowed_from(std::make_shared<Frame>(encoding.frame(dataset, complete)),
-                                encoding)
-        .fill(frame);
+    borrow_inputs(frame, gaps, dataset, encoding);
 
     std::size_t borrowed = 0;
     const std::size_t inputs = content.exogenous.size();
@@ -61,10 +89,10 @@ void add_gap_inputs(Frame& frame, std::span<const Slot> gaps, const CompleteTabl
             }
             const auto level =
                 encoding.learned().levels_by_name[k].exact(dataset.cell(row, columns[k]));
-            frame.exogenous[g * inputs + k] = !content.format.categorical[k]
-                                                  ? content.exogenous[k][row]
-                                              : level ? double(*level)
-                                                      : -1;
+            frame.exogenous[g * encoding.schema().exogenous.size() + k] =
+                !content.format.categorical[k] ? content.exogenous[k][row]
+                : level                        ? double(*level)
+                                               : -1;
         }
         if (content.exposure[row] > 0) {
             frame.exposure[g] = content.exposure[row];
@@ -94,6 +122,19 @@ Frame frame_of_gaps(std::span<const Slot> gaps, const CompleteTable& table, cons
                               : learned.site_column.empty() ? encoding.site_at(position)
                                                             : -1);
     }
+    const table::Content& content = dataset.content();
+    const std::size_t width = encoding.schema().exogenous.size();
+    frame.exogenous.resize(gaps.size() * width);
+    frame.exposure.resize(content.roles.exposure ? gaps.size() : 0);
+    const Annotations at(encoding.schema());
+    for (std::size_t g = 0; g < gaps.size(); ++g) {
+        if (const double end = content.end(gaps[g].site_row); at.duration && !std::isnan(end)) {
+            frame.exogenous[g * width + *at.duration] = encoding.time_of(end) - frame.time[g];
+        }
+        if (at.area) {
+            frame.exogenous[g * width + *at.area] = content.area(gaps[g].site_row) + 1;
+        }
+    }
     add_gap_inputs(frame, gaps, table, dataset, encoding);
     return frame;
 }
@@ -110,14 +151,15 @@ std::vector<WideColumn> wide_columns(const table::Content& content) {
     std::vector<WideColumn> columns;
     for (std::size_t c = 0; c < cells.wide_header.size(); ++c) {
         const std::string& name = cells.wide_header[c];
-        const auto own = std::find(cells.header.begin() + 1, cells.header.end(), name);
+        const auto own = std::find(cells.header.begin() + (content.settings.wide_targets ? 0 : 1),
+                                   cells.header.end(), name);
         columns.push_back({name, cells.wide_sites[c],
                            own != cells.header.end()
                                ? std::optional(std::size_t(own - cells.header.begin()))
                                : std::nullopt});
     }
     for (const std::string& site : content.sites().names) {  // those of further files
-        if (!table::contains(cells.wide_sites, site)) {
+        if (!table::contains(cells.wide_sites, site) && !content.settings.wide_targets) {
             columns.push_back({site, site, {}});
         }
     }
@@ -142,7 +184,7 @@ FilledTable::FilledTable(const CompleteTable& table, const Dataset& dataset,
     const bool has_means = gaps.empty() || !std::isnan(answers.values.front());
     const Answers medians =
         has_means ? Answers() : answer(*fitted.model, frame.rows(), {.quantiles = {0.5}});
-    const std::size_t width = answers.columns.size();
+    const std::size_t width = columns().size();
     const std::size_t first_draw = 2 + query_.quantiles.size();
     predicted_.resize(table.slots().size());
     values_.resize(predicted_.size() * width, NAN);
@@ -159,12 +201,36 @@ FilledTable::FilledTable(const CompleteTable& table, const Dataset& dataset,
             ++gap;
         }
     }
+    add_conditional_means(dataset, fitted);
     if (const auto empty =
             std::ranges::count_if(predicted_, [](double x) { return std::isnan(x); });
         empty > 0) {
         log::warn(
             fmt::format("the model gives no prediction at {} of the {}; those cells stay empty",
                         empty, table::counted(gaps_, "gap")));
+    }
+}
+
+/// A limit is no value, so the draws of a censored cell hold its conditional mean too.
+void FilledTable::add_conditional_means(const Dataset& dataset, const FittedModel& fitted) {
+    if (content_.censored.empty()) {
+        return;
+    }
+    const View<double> all = view(values_, predicted_.size(), columns().size());
+    std::vector<std::uint32_t> slots, rows;
+    for (std::uint32_t slot = 0; slot < all.rows; ++slot) {
+        all.row(slot).back() = NAN;
+        if (const Slot& place = table_.slots()[slot];
+            table_.censored(place) && content_.usable(place.row)) {
+            slots.push_back(slot);
+            rows.push_back(place.row);
+        }
+    }
+    const Answers answers = answer(fitted, dataset, rows, {.quantiles = {}, .conditional = true});
+    for (std::size_t k = 0; k < slots.size(); ++k) {
+        const std::span<double> row = all.row(slots[k]);
+        row.back() = answers.table().row(k).back();
+        std::ranges::fill(row.subspan(2 + query_.quantiles.size(), query_.draws), row.back());
     }
 }
 
@@ -181,6 +247,7 @@ void FilledTable::append_target(std::string& line, std::size_t slot, std::size_t
 std::vector<std::string> FilledTable::columns() const {
     std::vector<std::string> names = query_.columns();
     names.front() = "filled";
+    names.insert(names.end(), content_.censored.empty() ? 0 : 1, "conditional_mean");
     return names;
 }
 
@@ -207,11 +274,18 @@ void FilledTable::write_wide(PredictionFile& out, std::size_t draw) const {
     }
     text.back() = '\n';
     const std::vector<Slot>& slots = table_.slots();
+    // A line holds all the sites at one time, or all the targets at one time and site.
+    const bool of_targets = content_.settings.wide_targets;
+    const std::optional<std::size_t> label =
+        of_targets ? content_.roles.variable : content_.roles.site;
+    const auto line_of = [&](const Slot& slot) {
+        return std::pair(slot.moment, of_targets ? content_.sites().of_row[slot.site_row] : 0);
+    };
     for (std::size_t first = 0, end = 0; first < slots.size(); first = end) {
         // A time that the input has twice keeps both its lines.
         std::map<std::string_view, std::vector<std::size_t>> by_site;
-        for (; end < slots.size() && slots[end].moment == slots[first].moment; ++end) {
-            by_site[table_.cell(slots[end], content_.roles.site.value_or(0))].push_back(end);
+        for (; end < slots.size() && line_of(slots[end]) == line_of(slots[first]); ++end) {
+            by_site[table_.cell(slots[end], label.value_or(0))].push_back(end);
         }
         const std::vector<std::size_t>& lines =
             std::ranges::max_element(by_site, {}, [](const auto& site) {

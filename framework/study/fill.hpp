@@ -16,7 +16,8 @@ public:
 
     std::size_t gaps() const { return gaps_; }
 
-    /// `filled`, `sd`, the quantiles and the draws.
+    /// `filled`, `sd`, the quantiles and the draws; and `conditional_mean` if any value is
+    /// censored.
     std::vector<std::string> columns() const;
     /// A row of those for each slot of the table.
     View<const double> values() const {
@@ -33,6 +34,7 @@ public:
     void write_wide(PredictionFile& out, std::size_t draw = 0) const;
 
 private:
+    void add_conditional_means(const Dataset& dataset, const FittedModel& fitted);
     /// Appends the target's cell of a slot.
     void append_target(std::string& line, std::size_t slot, std::size_t draw) const;
 

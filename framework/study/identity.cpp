@@ -6,6 +6,7 @@
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/yaml.hpp"
+#include "table/text.hpp"
 
 #include <fmt/core.h>
 
@@ -43,13 +44,23 @@ Value deciding_settings(const Value& settings) {
     data.erase("space_units");
     // Keys that release 0.1.0 lacked count only when they are set, so that its runs keep their
     // recipes.
-    for (const char* key : {"bounds", "support", "where", "replace", "crs", "sheet"}) {
-        if (const Value* value = data.find(key);
-            value != nullptr && (value->is_null() || value->is("auto"))) {
-            data.erase(key);
+    for (const Option& option : data_options()) {
+        const Value* value = data.find(option.name);
+        if (value != nullptr && *value == parse_yaml(option.fallback) &&
+            table::is_one_of(option.name,
+                             {"bounds", "support", "where", "replace", "crs", "sheet", "variable",
+                              "joint", "censored", "censoring", "time_end", "time_measure", "areas",
+                              "offset", "offset_multiplier"})) {
+            data.erase(option.name);
         }
     }
+    if (Value* areas = data.find("areas")) {
+        areas->erase("path");
+    }
     Value split = without_files(settings["split"]);
+    if (const Value* hide = split.find("hide"); hide != nullptr && hide->is_null()) {
+        split.erase("hide");
+    }
     split.erase("folds");
     return Value::list({data, split, settings["model"]});
 }

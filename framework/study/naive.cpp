@@ -1,6 +1,8 @@
 #include "study/naive.hpp"
 
 #include "dataset/content.hpp"
+#include "dataset/learned.hpp"
+#include "dataset/spans.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -24,7 +26,7 @@ struct RunningMean {
     double value_or(double otherwise) const { return count > 0 ? sum / count : otherwise; }
 };
 
-/// Each site's observations so far, per unit of exposure.
+/// Each site's observations so far, per unit of exposure, or for totals per unit of their size.
 class SiteSeries {
 public:
     struct Observation {
@@ -32,7 +34,7 @@ public:
     };
 
     SiteSeries(const Dataset& dataset, const Encoding& encoding)
-        : content_(dataset.content()), series_(content_.sites().names.size()) {
+        : content_(dataset.content()), encoding_(encoding), series_(content_.sites().names.size()) {
         for (const double instant : content_.instant.values) {
             times_.push_back(encoding.time_of(instant));
         }
@@ -49,7 +51,9 @@ public:
     std::uint32_t site(std::uint32_t row) const { return content_.sites().of_row[row]; }
     double time(std::uint32_t row) const { return times_[content_.instant.column->code(row)]; }
     double exposure(std::uint32_t row) const {
-        return content_.roles.exposure ? content_.exposure[row] : 1;
+        return content_.roles.exposure
+                   ? content_.exposure[row]
+                   : table::size_of_total(content_, row, encoding_.learned().timeline);
     }
     double rate(std::uint32_t row) const { return content_.target[row] / exposure(row); }
     double mean() const { return mean_.value_or(0); }
@@ -85,6 +89,7 @@ public:
 
 private:
     const table::Content& content_;
+    const Encoding& encoding_;
     std::vector<double> times_;
     std::vector<std::vector<Observation>> series_;
     RunningMean mean_;
@@ -168,20 +173,38 @@ std::vector<NaiveMethod> naive_fills(const SiteSeries& known, const Fold& fold) 
     return methods;
 }
 
+NaiveMethod offset_alone(const table::Content& content, const Fold& fold) {
+    const std::vector<std::string>& inputs = content.settings.exogenous;
+    const table::Numbers& offset =
+        content.exogenous[std::ranges::find(inputs, content.settings.offset) - inputs.begin()];
+    NaiveMethod method{std::string(offset_method)};
+    for (const std::uint32_t row : fold.test) {
+        method.values.push_back(offset[row]);
+    }
+    return method;
+}
+
 }  // namespace
 
 std::vector<NaiveMethod> naive_predictions(const Dataset& dataset, const Fold& fold,
                                            const Encoding& encoding, const Value& split) {
     SiteSeries known(dataset, encoding);
     known.add(fold.training);
+    std::vector<NaiveMethod> methods;
     if (fold.origins.empty()) {
-        return naive_fills(known, fold);
+        methods = naive_fills(known, fold);
+    } else {
+        const Value& season = split["season"];
+        methods = naive_forecasts(known, fold,
+                                  season.is_number()
+                                      ? season.number()
+                                      : best_season(known, fold.training, encoding.schema()));
     }
-    const Value& season = split["season"];
-    return naive_forecasts(known, fold,
-                           season.is_number()
-                               ? season.number()
-                               : best_season(known, fold.training, encoding.schema()));
+    // It goes first, since runs are pooled only as far as their lists of methods agree.
+    if (!dataset.content().settings.offset.empty()) {
+        methods.insert(methods.begin(), offset_alone(dataset.content(), fold));
+    }
+    return methods;
 }
 
 }  // namespace bnf

@@ -5,6 +5,9 @@
 
 namespace bnf {
 
+/// The name of the method that predicts by `data.offset`, which goes before the others.
+inline constexpr std::string_view offset_method = "the offset alone";
+
 struct NaiveMethod {
     std::string name;  ///< in words: "the last value"
     /// For each of the fold's test rows.

@@ -69,6 +69,15 @@ void store_details(Value& record, const RunResult& result) {
                Value::list({result.naive_names.begin(), result.naive_names.end()}));
     record.set("naive", stored_scores(result.naive)).set("by_lead", leads);
     record.set("warnings", Value::list({result.warnings.begin(), result.warnings.end()}));
+    Value variables = Value::list();
+    for (const RunResult& own : result.variables) {
+        variables.items().push_back(Value::map(
+            {{"name", own.label.variable}, {"scores", stored_scores({&own.scores, 1})}}));
+        store_details(variables.items().back(), own);
+    }
+    if (!result.variables.empty()) {
+        record.set("variables", variables);
+    }
 }
 
 void load_details(const Value& record, RunResult& result) {
@@ -82,6 +91,14 @@ void load_details(const Value& record, RunResult& result) {
     }
     for (const Value& warning : record["warnings"].items()) {
         result.warnings.push_back(warning.text());
+    }
+    if (const Value* variables = record.find("variables")) {
+        for (const Value& stored : variables->items()) {
+            RunResult& own = result.variables.emplace_back();
+            own.label.variable = stored["name"].text();
+            own.scores = loaded_scores(stored["scores"], 1)[0];
+            load_details(stored, own);
+        }
     }
 }
 
@@ -130,6 +147,27 @@ std::string folder_name(std::string_view variant) {
 
 fs::path run_folder(const fs::path& study, std::string_view variant, int fold) {
     return study / folder_name(variant) / fmt::format("fold-{}", fold);
+}
+
+std::string errors_file(const std::string& variable) {
+    return variable.empty() ? "errors.bin" : "errors-" + folder_name(variable) + ".bin";
+}
+
+std::vector<RunResult> each_variable(std::span<const RunResult> results) {
+    std::vector<RunResult> all;
+    for (const RunResult& run : results) {
+        all.insert(all.end(), run.variables.empty() ? 1 : 0, run);
+        for (const RunResult& own : run.variables) {
+            RunResult& part = all.emplace_back(run);
+            part.variables.clear();
+            part.label.variable = own.label.variable;
+            part.scores = own.scores;
+            part.naive_names = own.naive_names;
+            part.naive = own.naive;
+            part.by_lead = own.by_lead;
+        }
+    }
+    return all;
 }
 
 std::string to_record(const RunResult& result) {

@@ -12,7 +12,8 @@
 //                                     and variogram; and under `provenance`: bnf, plugins,
 //                                     data_hash, fold and choices
 //         loss.csv                    member,step,loss
-//         errors.bin                  losses by time and place, for the paired test
+//         errors.bin                  losses by time and place, for the paired test; with
+//                                     several targets, errors-<variable>.bin
 //         result.yaml                 the RunResult; a failed run has this and resolved.yaml alone
 //     DIR/_superseded/                runs that were moved aside because their settings changed
 //     DIR/.work/                      the lock, and the finished members of unfinished fits
@@ -51,6 +52,9 @@ struct RunResult {
     std::vector<std::string> naive_names;
     std::vector<Scores> naive;
     std::vector<ScoresBesideNaive> by_lead;  ///< from lead 1, for a rolling split
+    /// With several targets, the scores above are blank, and each variable that was tested has its
+    /// own here, with its name in the label. See each_variable().
+    std::vector<RunResult> variables;
     std::vector<std::string> warnings;
     double seconds = 0;      ///< wall time of fitting and predicting
     double cpu_seconds = 0;  ///< the same in processor time, over all threads and ranks
@@ -66,6 +70,12 @@ std::string folder_name(std::string_view variant);
 
 std::filesystem::path run_folder(const std::filesystem::path& study, std::string_view variant,
                                  int fold);
+
+/// The file of a run's losses, or of one variable's.
+std::string errors_file(const std::string& variable);
+
+/// With a run of several targets replaced by one for each, so that no two units are ever pooled.
+std::vector<RunResult> each_variable(std::span<const RunResult> results);
 
 /// The text of result.yaml, and back. Parsing throws an InputError.
 std::string to_record(const RunResult& result);

@@ -65,7 +65,7 @@ public:
         if (!fold.origins.empty()) {
             columns.insert(columns.begin(), {"origin", "lead"});
         }
-        out_.write_header(dataset.header(), columns);
+        out_.write_header(echoed_header(dataset), columns);
     }
 
     /// The next `count` test rows. `origin` is empty unless the split is rolling.
@@ -76,7 +76,9 @@ public:
             const auto block =
                 std::span(fold_.test).subspan(first, std::min(end - first, block_rows(written)));
             const Stopwatch watch;
-            const Answers answers = answer(fitted, dataset_, block, {.crps = true});
+            // Scores stop at detection limits, but the written predictions do not.
+            const bool limits = !dataset_.content().censored.empty();
+            Answers answers = answer(fitted, dataset_, block, {.crps = !limits});
             const Cost spent = watch.elapsed();
             const double predicting = 1 - answers.scoring_share;
             cost_ += {spent.seconds * predicting, spent.cpu_seconds * predicting};
@@ -86,6 +88,9 @@ public:
                     line +=
                         origin.empty() ? "" : fmt::format("{},{},", origin, fold_.leads[first + r]);
                 });
+            if (limits) {
+                answers = answer(fitted, dataset_, block, {.crps = true});
+            }
             std::ranges::copy(scored_rows(answers, dataset_, block), std::back_inserter(scored_));
         }
     }
@@ -138,15 +143,34 @@ std::vector<Scores> scores_by_lead(std::span<const ScoredRow> rows,
     return scores;
 }
 
-void add_run_scores(RunResult& result, std::vector<ScoredRow> rows, const Fold& fold,
-                    const std::vector<NaiveMethod>& methods) {
+/// A fold's rows of one variable.
+Fold fold_of_variable(const Dataset& dataset, const Fold& fold, const VariableRows& tested) {
+    Fold own{fold.number, rows_of_variable(dataset, fold.training, tested.name), tested.rows};
+    own.leads = fold.leads.empty() ? fold.leads : picked(fold.leads, tested.places);
+    for (std::size_t first = 0; const Fold::Origin& origin : fold.origins) {
+        own.origins.push_back(
+            {origin.instant, rows_of_variable(dataset, origin.arrived, tested.name),
+             rows_of_variable(dataset, std::span(fold.test).subspan(first, origin.tested),
+                              tested.name)
+                 .size()});
+        first += origin.tested;
+    }
+    return own;
+}
+
+void add_run_scores(RunResult& result, std::vector<ScoredRow> rows, const Dataset& dataset,
+                    const Fold& fold, const std::vector<NaiveMethod>& methods) {
+    const std::vector<Interval> reportable = reportable_intervals(dataset, fold.test);
     result.scores = score(rows);
     for (const Scores& lead : scores_by_lead(rows, fold.leads)) {
         result.by_lead.push_back({lead});
     }
     for (const auto& [name, values] : methods) {
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            rows[r] = {rows[r].y, values[r], NAN, values[r], NAN, NAN};
+            const double value = reportable.empty()
+                                     ? values[r]
+                                     : std::clamp(values[r], reportable[r][0], reportable[r][1]);
+            rows[r] = {rows[r].y, value, NAN, value, NAN, NAN};
         }
         result.naive_names.push_back(name);
         result.naive.push_back(score(rows));
@@ -183,8 +207,7 @@ RunResult fit_and_score(StudyPlan& plan, const Run& run, const fs::path& files, 
     Cost cost = watch.elapsed();
     cost += tasks.borrowed();
 
-    const std::vector<NaiveMethod> naive =
-        naive_predictions(dataset, fold, fitted.encoding, run.variant->settings["split"]);
+    const Encoding as_fitted = fitted.encoding;
     FoldPredictions predictions(dataset, fold, files / "predictions.csv", cost);
     if (fold.origins.empty()) {
         predictions.predict(fitted, fold.test.size());
@@ -195,14 +218,22 @@ RunResult fit_and_score(StudyPlan& plan, const Run& run, const fs::path& files, 
     check_predicted(run, scored);
 
     save_model(fitted, files / "model.bnf");
-    write_file(files / "errors.bin", errors_of(dataset, fold, scored));
     write_file(files / "loss.csv", fitting.losses());
     write_file(
         files / "resolved.yaml",
         resolved_yaml(plan, run, provenance_of(run, dataset, fitted.plugins, fitted.choices)));
 
     RunResult result = run.identity;
-    add_run_scores(result, scored, fold, naive);
+    result.scores = {scored.size(), NAN, NAN, NAN, NAN, NAN};
+    for (const VariableRows& tested : by_variable(dataset, fold.test)) {
+        RunResult& own = tested.name.empty() ? result : result.variables.emplace_back();
+        own.label.variable = tested.name;
+        const Fold part = fold_of_variable(dataset, fold, tested);
+        const std::vector<ScoredRow> rows = picked(scored, tested.places);
+        write_file(files / errors_file(tested.name), errors_of(dataset, part, rows));
+        add_run_scores(own, rows, dataset, part,
+                       naive_predictions(dataset, part, as_fitted, run.variant->settings["split"]));
+    }
     for (std::size_t k = 0; const std::string& warning : log::warnings()) {
         if (k++ >= earlier_warnings && result.warnings.size() < 20) {
             result.warnings.push_back(warning);

@@ -99,9 +99,14 @@ private:
         ++performed_;
         log::status("");
         if (result.finished()) {
-            log::note(fmt::format("  {}RMSE {}, in {:.1f} s",
-                                  ranks != nullptr ? run.title() + ": " : "",
-                                  rounded(result.scores.rmse), result.seconds));
+            std::string errors;
+            for (const RunResult& own : each_variable({&result, 1})) {
+                errors += rounded(own.scores.rmse) +
+                          (own.label.variable.empty() ? "" : " for " + own.label.variable) + ", ";
+            }
+            log::note(fmt::format("  {}RMSE {}in {:.1f} s",
+                                  ranks != nullptr ? run.title() + ": " : "", errors,
+                                  result.seconds));
         } else {
             log::warn(fmt::format("{} failed: {}", run.title(), result.failure));
         }
@@ -159,7 +164,7 @@ std::string describe_plan(StudyPlan& plan, const std::filesystem::path& out, boo
         const Dataset& dataset = plan.dataset(run);
         const Fold& fold = plan.fold(run);
         const Encoding encoding = Encoding::learn(dataset, fold.training);
-        const double work = make_model(plan.registry(), run.variant->settings)
+        const double work = make_model(plan.registry(), run.variant->settings, &encoding)
                                 ->work(encoding.training_frame(dataset, fold.training).rows());
         const bool finished = !fresh && folder.finished(run);
         const std::optional<RunResult> earlier = read_result(folder.folder_of(run.identity));

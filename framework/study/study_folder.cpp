@@ -225,7 +225,7 @@ void StudyFolder::clear_place(const RunResult& run) const {
 
 void StudyFolder::summarise() const {
     const FolderLock held(path_ / ".work" / "lock", "summaries", true);
-    const std::vector<RunResult> results = read_results(path_);
+    const std::vector<RunResult> results = each_variable(read_results(path_));
     const std::vector<GroupSummary> groups = compare_in_folder(results, path_);
     write_file(path_ / "scores.csv", scores_csv(results));
     if (std::all_of(results.begin(), results.end(), std::mem_fn(&RunResult::finished))) {

@@ -62,7 +62,7 @@ void write_suspects(const FittedModel& whole, Registry& registry, const Dataset&
         const double tail = answers.row(r).back();
         return std::pair(std::isnan(tail) ? 2 : std::max(tail, 1e-12), -std::fmax(distance, 0));
     });
-    out.write_header(dataset.header(), query.columns());
+    out.write_header(echoed_header(dataset), query.columns());
     for (const std::size_t r : std::span(order).first(std::min(count, order.size()))) {
         write_predictions(out, dataset, std::span(&tested[r], 1), answers.slice_rows(r, 1));
     }

@@ -1,5 +1,7 @@
 #include "study/tables.hpp"
 
+#include "study/naive.hpp"
+#include "support/lists.hpp"
 #include "table/csv_writer.hpp"
 
 #include <fmt/core.h>
@@ -27,6 +29,21 @@ template <class... Fields>
 void append_record(std::string& text, const Fields&... fields) {
     ((append_field(text, fields), text += ','), ...);
     text.back() = '\n';
+}
+
+/// Adds a last cell to the last line, if any of `all` is of one of several targets.
+template <class Labelled>
+void append_variable(std::string& text, std::span<const Labelled> all, std::string_view cell) {
+    if (std::ranges::any_of(all,
+                            [](const Labelled& each) { return !each.label.variable.empty(); })) {
+        text.back() = ',';
+        append_record(text, cell);
+    }
+}
+
+/// 1 if the first of the naive methods is the offset, which the last value then follows.
+std::size_t offsets_in(const GroupSummary& group) {
+    return contains(group.naive_names, offset_method) ? 1 : 0;
 }
 
 double to_milliseconds(double seconds) {
@@ -63,7 +80,9 @@ std::string means_table(std::span<const GroupSummary> groups, Markup markup) {
         table.add(std::move(row));
     }
     const std::string caption = fmt::format(
-        "Held-out scores{}.{}", any_spread ? ": mean ± standard deviation over the runs" : "",
+        "Held-out scores{}{}.{}",
+        groups[0].label.variable.empty() ? "" : " of " + groups[0].label.variable,
+        any_spread ? ": mean ± standard deviation over the runs" : "",
         any_bold ? " Bold: the lowest error, and those not significantly above it." : "");
     return paragraph(caption, markup) + "\n" + table.render(markup);
 }
@@ -85,9 +104,15 @@ std::string pooled_table(std::span<const GroupSummary> groups, Markup markup) {
             first = groups.data() + g + 1;
         }
     }
+    std::string gains;
+    for (const GroupSummary& group : groups) {
+        if (const std::string gain = gain_over_offset(group); !gain.empty()) {
+            gains += "\n" + paragraph(group.label.group + ": " + gain, markup);
+        }
+    }
     return "\n" +
            paragraph("Pooled: one score over the held-out rows of all the runs together.", markup) +
-           "\n" + table.render(markup);
+           "\n" + table.render(markup) + gains;
 }
 
 std::string leads_table(const GroupSummary& group, Markup markup) {
@@ -95,7 +120,9 @@ std::string leads_table(const GroupSummary& group, Markup markup) {
     std::vector<TextTable::Cell> header{"lead", "RMSE", "MAE", "coverage"};
     std::string caption = fmt::format("{} by lead, beside the RMSE of", group.label.group);
     for (std::size_t k = 0; k < group.naive_names.size(); ++k) {
-        header.emplace_back(k == 0 ? "last value" : "seasonal naive");
+        header.emplace_back(k < offsets_in(group)    ? "offset"
+                            : k == offsets_in(group) ? "last value"
+                                                     : "seasonal naive");
         caption += (k == 0 ? " " : " and of ") + group.naive_names[k];
     }
     TextTable table(header);
@@ -204,17 +231,30 @@ std::string changes_table(std::span<const GroupSummary> groups, Markup markup) {
            (tests.empty() ? "" : "\n" + paragraph(tests, markup));
 }
 
+std::string tables_of_variable(std::span<const GroupSummary> groups, Markup markup) {
+    std::string text = means_table(groups, markup) + pooled_table(groups, markup);
+    for (const GroupSummary& group : groups) {
+        // The CSV file has the other variants' too.
+        text += group.by_lead.size() > 1 && group.label.reference.empty()
+                    ? leads_table(group, markup)
+                    : "";
+    }
+    return text + changes_table(groups, markup) + paired_table(groups, markup);
+}
+
 }  // namespace
 
 std::string scores_csv(std::span<const RunResult> results) {
     std::string text =
         "variant,fold,n,rmse,mae,mis,crps,coverage,seconds,cpu_seconds,seed,group,dataset\n";
+    append_variable(text, results, "variable");
     for (const RunResult& run : results) {
         if (const Scores& scores = run.scores; run.finished()) {
             append_record(text, run.label.name, run.fold, scores.n, scores.rmse, scores.mae,
                           scores.mis, scores.crps, scores.coverage, to_milliseconds(run.seconds),
                           to_milliseconds(run.cpu_seconds), run.seed, run.label.group,
                           run.label.dataset);
+            append_variable(text, results, run.label.variable);
         }
     }
     return text;
@@ -234,13 +274,17 @@ std::string leads_csv(std::span<const GroupSummary> groups) {
     std::string text =
         "variant,lead,n,rmse,mae,mis,crps,coverage,last_value_rmse,last_value_mae,"
         "seasonal_naive_rmse,seasonal_naive_mae,dataset\n";
+    append_variable(text, groups, "variable");
     for (const GroupSummary& group : groups) {
         for (std::size_t lead = 1; auto [of, naive] : group.by_lead) {
+            naive.erase(naive.begin(),
+                        naive.begin() + std::ptrdiff_t(std::min(offsets_in(group), naive.size())));
             naive.resize(2, {.rmse = NAN, .mae = NAN});
             if (of.n > 0) {
                 append_record(text, group.label.group, lead, of.n, of.rmse, of.mae, of.mis, of.crps,
                               of.coverage, naive[0].rmse, naive[0].mae, naive[1].rmse, naive[1].mae,
                               group.label.dataset);
+                append_variable(text, groups, group.label.variable);
             }
             ++lead;
         }
@@ -253,6 +297,7 @@ std::string comparison_csv(std::span<const GroupSummary> groups) {
         "group,dataset,metric,runs,mean,sd,reference,pairs,change,change_min,change_max,u,p,"
         "p_adjusted,verdict,among_best,pooled,paired_change,paired_low,paired_high,paired_p,paired_"
         "verdict\n";
+    append_variable(text, groups, "variable");
     for (const GroupSummary& group : groups) {
         for (std::size_t m = 0; m < metrics().size(); ++m) {
             const MetricSummary& of = group.metrics[m];
@@ -261,23 +306,39 @@ std::string comparison_csv(std::span<const GroupSummary> groups) {
                           of.change_min, of.change_max, of.u, of.p, of.p_adjusted,
                           in_words(of.verdict), of.among_best ? 1 : 0, of.pooled, of.paired.change,
                           of.paired.low, of.paired.high, of.paired.p, in_words(of.paired_verdict));
+            append_variable(text, groups, group.label.variable);
         }
     }
     return text;
 }
 
-std::string comparison_tables(std::span<const GroupSummary> groups, Markup markup) {
-    if (groups.empty()) {
+std::string gain_over_offset(const GroupSummary& group) {
+    if (offsets_in(group) == 0) {
         return {};
     }
-    std::string text = means_table(groups, markup) + pooled_table(groups, markup);
-    for (const GroupSummary& group : groups) {
-        // The CSV file has the other variants' too.
-        text += group.by_lead.size() > 1 && group.label.reference.empty()
-                    ? leads_table(group, markup)
-                    : "";
+    const Scores& ours = group.pooled.model;
+    const Scores& alone = group.pooled.naive.at(0);
+    return fmt::format(
+        "Against the offset alone, the RMSE goes from {} to {} ({}%) and the MAE from {} to {} "
+        "({}%).",
+        rounded(alone.rmse, 3), rounded(ours.rmse, 3),
+        signed_percent(100 * (ours.rmse / alone.rmse - 1)), rounded(alone.mae, 3),
+        rounded(ours.mae, 3), signed_percent(100 * (ours.mae / alone.mae - 1)));
+}
+
+std::string comparison_tables(std::span<const GroupSummary> groups, Markup markup) {
+    std::string text;
+    std::vector<std::string> done;
+    for (const GroupSummary& first : groups) {
+        if (const std::string& variable = first.label.variable; !contains(done, variable)) {
+            std::vector<GroupSummary> own(groups.begin(), groups.end());
+            std::erase_if(
+                own, [&](const GroupSummary& group) { return group.label.variable != variable; });
+            text += (done.empty() ? "" : "\n") + tables_of_variable(own, markup);
+            done.push_back(variable);
+        }
     }
-    return text + changes_table(groups, markup) + paired_table(groups, markup);
+    return text;
 }
 
 }  // namespace bnf

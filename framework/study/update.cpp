@@ -2,12 +2,14 @@
 
 #include "dataset/content.hpp"
 #include "dataset/learned.hpp"
+#include "dataset/spans.hpp"
 #include "dataset/split.hpp"
 #include "query/extrapolation.hpp"
 #include "query/points.hpp"
 #include "store/record.hpp"
 #include "study/fitting.hpp"
 #include "support/log.hpp"
+#include "support/suggest.hpp"
 #include "table/text.hpp"
 
 #include <fmt/core.h>
@@ -46,11 +48,15 @@ void list_site(table::SiteList& list, const Dataset& dataset, std::uint32_t row)
 Encoding extended(const Encoding& encoding, const Dataset& dataset,
                   std::span<const std::uint32_t> rows) {
     table::Learned learned = encoding.learned();
+    if (!dataset.content().censored.empty()) {
+        learned.allow_censoring();
+    }
     const RowList sorted = dataset.content().in_order(rows);
     const Frame frame = encoding.frame(dataset, sorted);
     std::set<std::string_view> added;
     for (std::size_t i = 0; i < sorted.size(); ++i) {
-        learned.last_time = std::max(learned.last_time, frame.time[i]);
+        learned.last_time = std::max(
+            learned.last_time, table::last_time_of(dataset.content(), sorted[i], learned.timeline));
         if (frame.site[i] < 0 && added.insert(dataset.site_name(sorted[i])).second) {
             learned.site_names.emplace_back(dataset.site_name(sorted[i]));
             for (std::size_t axis = 0; axis < learned.schema.space.size(); ++axis) {
@@ -83,6 +89,11 @@ Dataset read_new_rows(const FittedModel& fitted, PointReader& reader) {
         }
         cells.add(*block, rows, sites);
     }
+    if (cells.size() == 0 && fitted.settings["data"]["target"].items().size() > 1) {
+        throw InputError(fmt::format(
+            "{} has no value to add in any column named after a target: {}",
+            reader.columns().source, listed(fitted.encoding.learned().inputs().back().levels)));
+    }
     if (cells.size() == 0) {
         throw InputError(
             fmt::format("{} has no value of '{}' to add; if its column has another name, --set "
@@ -109,17 +120,18 @@ Differences differences(const Dataset& record, const Dataset& fresh, const Encod
         all.insert(all.end(), rows.exogenous.row(row).begin(), rows.exogenous.row(row).end());
         return all;
     };
-    std::map<std::pair<double, std::int32_t>, Group> groups;
+    std::map<std::tuple<double, std::int32_t, std::string_view>, Group> groups;
     const Frame now = encoding.frame(fresh, every_row(fresh));
     for (std::uint32_t row = 0; row < fresh.size(); ++row) {
-        Group& group = groups[{now.time[row], now.site[row]}];
+        Group& group = groups[{now.time[row], now.site[row], fresh.content().variable(row)}];
         group.rows.push_back(row);
         group.now.insert(values(fresh, now.rows(), row));
     }
     const Frame before = record.size() > 0 ? encoding.frame(record, every_row(record)) : Frame();
     std::vector<const Group*> group_of(record.size());
     for (std::uint32_t row = 0; row < record.size(); ++row) {
-        if (const auto group = groups.find({before.time[row], before.site[row]});
+        if (const auto group =
+                groups.find({before.time[row], before.site[row], record.content().variable(row)});
             group != groups.end()) {
             group->second.before.insert(values(record, before.rows(), row));
             group_of[row] = &group->second;
@@ -141,7 +153,8 @@ Differences differences(const Dataset& record, const Dataset& fresh, const Encod
 }
 
 /// Scores the model's predictions of rows that it has not seen, and adds them to its history.
-Scores score_unseen(FittedModel& fitted, const Dataset& fresh, RowList rows) {
+std::vector<std::pair<std::string, Scores>> score_unseen(FittedModel& fitted, const Dataset& fresh,
+                                                         RowList rows) {
     if (!fitted.history.whole_record) {  // earlier rows may have been among those of the fit
         std::erase_if(rows, [&](std::uint32_t row) {
             return fitted.encoding.time_of(fresh.instant(row)) <= fitted.encoding.last_time();
@@ -171,7 +184,7 @@ Scores score_unseen(FittedModel& fitted, const Dataset& fresh, RowList rows) {
         fitted.history.scored_times += fresh.content().distinct_instants(rows).size();
         fitted.history.covered_rows += std::size_t(std::lround(scores.coverage * double(scores.n)));
     }
-    return scores;
+    return scores_by_variable(scored, fresh, rows);
 }
 
 std::string why_refit(const FittedModel& fitted, std::size_t record_rows) {

@@ -25,8 +25,9 @@ struct UpdateOutcome {
     /// Rows that the record lacked, that replace others in it, and that it already had.
     std::size_t added = 0, corrected = 0, unchanged = 0;
     std::size_t new_sites = 0;
-    /// Of the model as it was, on the added rows.
-    Scores scores{};
+    /// Of the model as it was, on the added rows: by variable, whose name is empty if there is only
+    /// one.
+    std::vector<std::pair<std::string, Scores>> scores{};
     /// Why the model should be trained again; empty if there is no need.
     std::string refit_due{};
 };

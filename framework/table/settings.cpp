@@ -8,6 +8,12 @@
 
 namespace bnf::table {
 
+Value for_variable(const Value& data, std::string_view key, std::string_view variable) {
+    const Value* value = data.find(key);
+    value = value != nullptr && value->is_map() ? value->find(variable) : value;
+    return value != nullptr ? *value : Value();
+}
+
 std::string Settings::advice(std::string_view key, std::string_view value) const {
     if (!points && !guessing) {
         return fmt::format("set `data.{}: {}`", key, value);
@@ -20,7 +26,13 @@ std::vector<std::string> Settings::columns() const {
     std::vector<std::string> names = time;
     names.insert(names.end(), space.begin(), space.end());
     names.insert(names.end(), exogenous.begin(), exogenous.end());
-    for (const std::string* name : {&target, &site, &exposure}) {
+    if (wide_targets) {
+        names.pop_back();  // the variable is no column of the file
+        names.insert(names.end(), variables.begin(), variables.end());
+    } else if (!target.empty()) {
+        names.push_back(target);
+    }
+    for (const std::string* name : {&site, &exposure, &time_end, &censored, &areas.key}) {
         if (!name->empty()) {
             names.push_back(*name);
         }

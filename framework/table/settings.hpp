@@ -1,9 +1,10 @@
 // The keys of `data:`, in the form that the readers use.
 #pragma once
 
+#include "table/annotations.hpp"
+
 #include <bnf/value.hpp>
 
-#include <limits>
 #include <map>
 #include <string>
 #include <vector>
@@ -20,6 +21,17 @@ struct Form {
     /// Which sheets of a workbook, files of an archive or layers to read: names or patterns.
     std::vector<std::string> sheets{};
 };
+
+/// `data.areas`. The key is empty without it.
+struct AreaKeys {
+    std::string path{}, layer{};
+    /// The table's column of names, and the polygons' property that it matches.
+    std::string key{}, property{};
+    bool totals = false;
+};
+
+/// A key of `data:` that may be a map by variable, as it is for one of them; null if it is not set.
+Value for_variable(const Value& data, std::string_view key, std::string_view variable);
 
 struct Settings {
     /// Checks `data` and fills in its defaults.
@@ -46,19 +58,26 @@ struct Settings {
     /// With any patterns expanded.
     std::vector<std::string> paths;
     std::string target, site, exposure, sites;
-    /// `time` is empty for purely spatial data.
+    std::string time_end, censored, offset;
+    /// With several targets, the column that names each row's; `target` then holds the values.
+    std::string variable;
+    /// Their names, if they are known before the table is read.
+    std::vector<std::string> variables;
+    /// Whether the file has a column for each of them.
+    bool wide_targets = false;
+    AreaKeys areas;
+    /// Once they have been read, or as a model holds them.
+    AreaList polygons;
+    /// `time` is empty for purely spatial data. `exogenous` ends with the offset and the variable,
+    /// which are read like any other input.
     std::vector<std::string> time, space, exogenous, categorical, missing;
     std::string layout, frequency, timezone, time_format, crs;
     /// By column, the values of the rows to keep.
     std::map<std::string, std::vector<std::string>> where;
-    /// By text in the target's column, the number that it stands for.
-    std::map<std::string, double, std::less<>> replace;
+    /// By text in the target's column, the number or limit that it stands for.
+    std::map<std::string, std::string, std::less<>> replace;
     /// By exogenous input, the file to sample it from.
     std::map<std::string, std::string> rasters;
-    /// The target's bounds, and the kind of its values: empty, or a word of `data.support`.
-    double lower = -std::numeric_limits<double>::infinity();
-    double upper = std::numeric_limits<double>::infinity();
-    std::string support;
     int latitude = -1;  ///< an index into `space`
     int longitude = -1;
     int first_year = 0;

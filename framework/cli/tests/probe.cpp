@@ -6,8 +6,14 @@
 //
 // Member k predicts N(level + time + k + jitter * (what its tasks drew), 2^2). With `record: kept`
 // it can be updated, and adds the sum of all the targets in its record.
+//
+// With `takes: all` it is Joinable and TakesMeasurements. The file `calls` then gains a line for
+// each call of joint.hpp, and `seen` one for each row that it is given. It predicts a period at its
+// middle, and adds the mean of the first coordinate over an area.
+#include <bnf/choices.hpp>
 #include <bnf/gaussian_mixture.hpp>
-#include <bnf/model.hpp>
+#include <bnf/joint.hpp>
+#include <bnf/measurements.hpp>
 #include <bnf/random.hpp>
 
 #include <unistd.h>
@@ -47,7 +53,7 @@ private:
     double median_;
 };
 
-class Probe final : public Model, public Updatable {
+class Probe final : public Model, public Updatable, public TakesMeasurements, public Joinable {
 public:
     static Declaration declare() {
         const auto choice = [](const char* name, std::vector<std::string> words) {
@@ -66,25 +72,60 @@ public:
                  choice("fault", {"none", "fit", "task", "input", "nan"}),
                  choice("answers", {"all", "median"}),
                  choice("record", {"none", "kept"}),
+                 choice("takes", {"points", "all"}),
                  choice("draws", {"none", "whole", "streamed"})}};
     }
 
     Probe(const Value& options, Host& host) : options_(options), host_(host) {}
 
     ModelTraits traits() const override {
-        return {.draws = !options_["draws"].is("none"),
+        return {.uses_exposure = takes_all(),
+                .draws = !options_["draws"].is("none"),
                 .streams_draws = options_["draws"].is("streamed")};
     }
 
     double work(const Rows& training) const override { return 1e9 * double(training.size()); }
 
     void* extension(std::string_view name) override {
+        if (takes_all() && name == TakesMeasurements::id) {
+            return static_cast<TakesMeasurements*>(this);
+        }
+        if (takes_all() && name == Joinable::id) {
+            return static_cast<Joinable*>(this);
+        }
         return name == Updatable::id && options_["record"].is("kept")
                    ? static_cast<Updatable*>(this)
                    : nullptr;
     }
 
-    void update(const Rows& rows) override {
+    void join(std::span<Joinable* const> models, std::size_t own) override {
+        own_ = std::to_string(own);
+        append_line("calls", "join " + own_ + " of " + std::to_string(models.size()));
+    }
+
+    void fit_jointly(Fitting& /*fitting*/) override { append_line("calls", "fit_jointly " + own_); }
+    void refresh() override { append_line("calls", "refresh " + own_); }
+
+    Abilities abilities() const override { return {true, true, true}; }
+    void fit(const Rows& training, Fitting& fitting) override {
+        fit_measurements({training}, fitting);
+    }
+    void update(const Rows& rows) override { update_measurements({rows}); }
+    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+        return predict_measurements({rows});
+    }
+
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
+        draw(asked.rows, seed, noise, out);
+    }
+
+    void update_measurements(const Measurements& added) override {
+        record(added.rows);
+        show("update", added);
+    }
+
+    void record(const Rows& rows) {
         for (std::size_t r = 0; r < rows.size(); ++r) {
             if (rows.site[r] < 0 || std::size_t(rows.site[r]) >= rows.schema->sites ||
                 (r > 0 && std::pair(rows.time[r], rows.site[r]) <
@@ -99,9 +140,10 @@ public:
         }
     }
 
-    void fit(const Rows& training, Fitting& fitting) override {
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
+        show("fit", training);
         if (options_["record"].is("kept")) {
-            update(training);
+            record(training.rows);
         }
         fitting.require_memory(options_["bytes"].number(), "the probe");
         if (options_["fault"].is("input")) {
@@ -128,7 +170,8 @@ public:
         fitting.chose("colour", "blue");
     }
 
-    std::unique_ptr<Predictive> predict(const Rows& rows) const override {
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
+        const Rows& rows = asked.rows;
         if (!rows.target.empty() || !std::is_sorted(rows.time.begin(), rows.time.end())) {
             throw FitError("the host showed targets, or did not sort a tile");
         }
@@ -142,7 +185,11 @@ public:
         auto mixture = std::make_unique<GaussianMixture>(rows.size(), drawn_.size());
         for (std::size_t k = 0; k < drawn_.size(); ++k) {
             for (std::size_t r = 0; r < rows.size(); ++r) {
-                mixture->set(r, level + rows.time[r] + double(k) + jitter * drawn_[k], 0, 4, k);
+                mixture->set(r,
+                             level + rows.time[r] +
+                                 (asked.duration.empty() ? 0 : asked.duration[r] / 2) +
+                                 area_mean(asked, r) + double(k) + jitter * drawn_[k],
+                             0, 4, k);
             }
         }
         return mixture;
@@ -169,6 +216,44 @@ public:
     }
 
 private:
+    bool takes_all() const { return options_["takes"].is("all"); }
+
+    static double area_mean(const Measurements& rows, std::size_t r) {
+        double mean = 0;
+        if (!rows.area.empty() && rows.area[r] >= 0) {
+            const Area& area = rows.areas[rows.area[r]];
+            for (std::size_t k = 0; k < area.weights.size(); ++k) {
+                mean += area.weights[k] * area.points(k, 0);
+            }
+        }
+        return mean;
+    }
+
+    void show(const std::string& call, const Measurements& given) const {
+        if (!takes_all()) {
+            return;
+        }
+        const Rows& rows = given.rows;
+        append_line("calls", call + " " + rows.schema->target);
+        for (std::size_t r = 0; r < rows.size(); ++r) {
+            const auto text = [](double number) { return rounded(number, 6).text(); };
+            const Censoring side = given.censored.empty() ? Censoring::none : given.censored[r];
+            std::string line = rows.schema->target + " at " + text(rows.time[r]) +
+                               (side == Censoring::none    ? " = "
+                                : side == Censoring::below ? " < "
+                                                           : " > ") +
+                               text(rows.target[r]);
+            line += !given.duration.empty() && given.duration[r] > 0
+                        ? " for " + text(given.duration[r])
+                        : "";
+            line += area_mean(given, r) != 0 ? " around " + text(area_mean(given, r)) : "";
+            for (const double input : rows.exogenous.row(r)) {
+                line += " with " + text(input);
+            }
+            append_line("seen", line);
+        }
+    }
+
     std::string run_task(std::size_t batch, std::size_t task, double carried,
                          Fitting& fitting) const {
         using std::to_string;
@@ -196,6 +281,7 @@ private:
 
     Value options_;
     Host& host_;
+    std::string own_;
     std::vector<double> drawn_;
     std::vector<double> keys_, targets_;
 };

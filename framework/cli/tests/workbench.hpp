@@ -88,10 +88,25 @@ public:
 
     /// The tasks that started since this was last called.
     Texts take_journal() const {
-        Texts lines = has("journal") ? pieces(read("journal"), '\n') : Texts{};
-        std::filesystem::remove(path() / "journal");
+        Texts lines = take("journal");
         std::sort(lines.begin(), lines.end());
         return lines;
+    }
+
+    /// The lines that a file of the probe's has gained since this was last called.
+    Texts take(const std::string& file) const {
+        Texts lines = has(file) ? pieces(read(file), '\n') : Texts{};
+        std::filesystem::remove(path() / file);
+        return lines;
+    }
+
+    /// Writes `own.csv`, and `own.yaml` with these keys of `data:`. Its probe takes any kind of
+    /// row, and predicts N(time, 2^2) at a point.
+    void own_table(const std::string& table, const std::string& keys,
+                   const std::string& more = "") const {
+        write("own.csv", table);
+        write("own.yaml", "data: {path: own.csv, " + keys + "}\n" + more +
+                              "model: {type: probe, takes: all, members: 1, jitter: 0}\n");
     }
 
     /// All that a study's runs and scores hold, but for the times.

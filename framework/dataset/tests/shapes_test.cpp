@@ -122,11 +122,11 @@ TEST_CASE("remarks, hashes and blanks in a cell change nothing else") {
     check_says(refusal([&] { guess_data(flags.data); }), {"line 5, column 'wet'"});
 }
 
-TEST_CASE("censored values keep their rows, by a rule that is stated") {
+TEST_CASE("a censored value keeps its side and its limit, and a bare trace is zero") {
     Reading reading;
     CHECK(reading.train("t;v\n1;T\n2;< 0,5\n3;>10\n4;1,5\n") ==
-          "0 #0 0\n1 #0 0.25\n2 #0 10\n3 #0 1.5\n");
-    check_says(reading.said, {"line 2", "read as zero", "half", "data.replace"});
+          "0 #0 0 0\n1 #0 -1 0.5\n2 #0 1 10\n3 #0 0 1.5\n");
+    check_says(reading.said, {"line 2", "read as zero", "1 below a limit", "data.replace"});
     Reading stated("time: t, target: v, replace: {T: 0.05, ND: 0}");
     CHECK(stated.train("t,v\n1,T\n2,ND\n3,1\n") == "0 #0 0.05\n1 #0 0\n2 #0 1\n");
     CHECK(stated.said.find("warning") == std::string::npos);

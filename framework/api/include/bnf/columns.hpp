@@ -53,7 +53,8 @@ Value guess_columns(const Columns& table, std::string_view data);
 /// As Model::fit().
 Model fit(const Columns& table, std::string_view settings, const PluginPath& plugins = {});
 
-/// A row for each of the points. Only the options that say what to predict count.
+/// A row for each of the points; and if they do not name one of several targets, for each of those
+/// in turn. Only the options that say what to predict count.
 Results predict(const Model& model, const Columns& points, const PredictOptions& options = {});
 
 /// Predictions at each known site, or in each cell of a grid, for one time after another.
@@ -68,7 +69,7 @@ struct Field {
 /// For the options `times` or `horizon`, `grid` and `with`.
 Field predict_field(const Model& model, const PredictOptions& options);
 
-/// The scores of `bnf run` by name, on the rows that have a target.
+/// The scores of `bnf run` by name, on the rows that have a target. With several, as `Cd.rmse`.
 std::map<std::string, double> evaluate(const Model& model, const Columns& rows);
 
 /// As Model::update().
@@ -83,7 +84,7 @@ struct Filled {
     std::vector<double> instants{};
     /// By time column, how it would spell each instant that the table lacks.
     std::map<std::string, std::map<double, std::string>> spellings{};
-    /// For a table with a column for each site, the one that each row belongs in.
+    /// For a table with a column for each site or target, the one that each row belongs in.
     std::vector<std::string> site_columns{};
     /// The target, measured or predicted, and then `filled`, `sd`, the quantiles and the draws.
     Results answers{};
@@ -95,9 +96,10 @@ Filled fill(const Model& model, const Columns& table, const FillOptions& options
 /// As explain() of a model file.
 std::string explain(const Model& model, const ExplainOptions& options);
 
-/// A map: the resolved `settings` and the model's `choices`; the number of `rows` and `sites`; the
-/// columns `site` and `space`, which of those runs `east`, whether they are `degrees`, and their
-/// `box`; whether times are `dated`, their `timezone` and `step`, and the `first` and `last`.
+/// A map: the resolved `settings` and the model's `choices`; any `variables`; the number of `rows`
+/// and `sites`; the columns `site` and `space`, which of those runs `east`, whether they are
+/// `degrees`, and their `box`; whether times are `dated`, their `timezone` and `step`, and the
+/// `first` and `last`.
 Value describe(const Model& model);
 
 /// The names of the known sites, and their coordinates, site after site.

@@ -99,6 +99,7 @@ struct ExplainOptions {
     std::vector<double> periods{};
     std::filesystem::path training_data{};
     Common common{};
+    std::string variable{};  ///< which of several targets
 };
 
 /// Writes explain.html and its tables, and returns a summary in words.

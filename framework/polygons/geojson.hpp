@@ -1,7 +1,7 @@
 // Polygons from GeoJSON files.
 #pragma once
 
-#include "maps/geometry.hpp"
+#include "polygons/geometry.hpp"
 
 #include <filesystem>
 

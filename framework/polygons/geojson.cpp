@@ -1,4 +1,4 @@
-#include "maps/geojson.hpp"
+#include "polygons/geojson.hpp"
 
 #include "support/files.hpp"
 #include "support/suggest.hpp"
@@ -140,7 +140,8 @@ struct GeoJsonReader {
         add_geometry(geometry.is_null() ? feature : geometry, result);
         if (!result.polygons.empty()) {
             if (!(planar_area(result) > 0)) {
-                refuse("its polygons enclose no area");
+                refuse(
+                    "its polygons enclose no area; look for a ring that is flat or crosses itself");
             }
             result.name = name(feature, number);
         }

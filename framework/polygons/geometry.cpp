@@ -1,6 +1,4 @@
-#include "maps/geometry.hpp"
-
-#include "maps/distance.hpp"
+#include "polygons/geometry.hpp"
 
 #include <bnf/errors.hpp>
 
@@ -97,6 +95,14 @@ struct CellCutter {
 };
 
 }  // namespace
+
+double square_degree_km2(double latitude) {
+    // The product of the two principal radii of curvature, times cos(latitude).
+    constexpr double e2 = flattening * (2 - flattening);
+    constexpr double degree_km = radians(1) * equatorial_km;
+    const double w2 = 1 - e2 * std::pow(std::sin(radians(latitude)), 2);
+    return degree_km * degree_km * (1 - e2) / (w2 * w2) * std::cos(radians(latitude));
+}
 
 void Box::extend(Point point) {
     west = std::min(west, point.x);

@@ -5,10 +5,22 @@
 #include <bnf/random.hpp>
 
 #include <limits>
+#include <numbers>
 #include <string>
 #include <vector>
 
 namespace bnf::maps {
+
+/// Of the WGS84 ellipsoid.
+constexpr double equatorial_km = 6378.137;
+constexpr double flattening = 1 / 298.257223563;
+
+constexpr double radians(double degrees) {
+    return degrees * std::numbers::pi / 180;
+}
+
+/// The area of one degree of longitude by one of latitude, at this latitude.
+double square_degree_km2(double latitude);
 
 struct Point {
     double x = 0;
