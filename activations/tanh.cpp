@@ -1,5 +1,7 @@
 // tanh |z| = 2 / (1 + exp -2|z|) - 1, with slope 1 - tanh^2 z.
 
+#include "numerics/tanh_elu.hpp"
+
 #include <bnf/elementwise.hpp>
 
 namespace {
@@ -10,6 +12,10 @@ class Tanh final : public Elementwise<Tanh> {
 public:
     static Declaration declare() {
         return {.name = "tanh", .version = "1.0", .summary = "hyperbolic tangent"};
+    }
+
+    void* extension(std::string_view id) override {
+        return id == numerics::is_tanh ? this : nullptr;
     }
 
     static Activated at(float z) {

@@ -1,6 +1,7 @@
 #include "field/architecture.hpp"
 
 #include "field/advice.hpp"
+#include "numerics/tanh_elu.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -43,6 +44,10 @@ Architecture::Architecture(const Value& options, Host& host)
             activations_.push_back(host.make<Activation>(name));
             layers[l].activations.push_back(activations_.back().get());
         }
+        layers[l].tanh_and_elu =
+            layers[l].activations.size() == 2 &&
+            activations_.rbegin()[1]->extension(numerics::is_tanh) != nullptr &&
+            activations_.back()->extension(numerics::is_elu) != nullptr;
         if (layers[l].activations.empty()) {
             mixes.refuse("every hidden layer needs an activation; name one, or set 'depth' to 0");
         }

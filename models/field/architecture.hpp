@@ -13,6 +13,7 @@ struct Layer {
     std::size_t inputs = 0;
     std::size_t width = 0;
     std::vector<const Activation*> activations{};  ///< none in the output layer
+    bool tanh_and_elu = false;                     ///< whether they are these two, in this order
 
     // Offsets into the parameters.
     std::size_t weights = 0;  ///< inputs x width

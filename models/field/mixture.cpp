@@ -102,6 +102,14 @@ void run_forward(const Architecture& net, std::span<const Floats> draws, const R
     const View<float> x = view(features, rows.size(), net.features.columns());
     net.features.compute(rows, x);
 
+    // A whole number of the kernel's blocks of rows.
+    constexpr std::size_t tile = tile_rows / 24 * 24;
+    std::vector<TimeRuns> runs;
+    for (std::size_t first = 0; first < rows.size(); first += tile) {
+        runs.emplace_back(tile, shared_columns(net.features))
+            .find(x.slice_rows(first, std::min(tile, rows.size() - first)));
+    }
+
     Network network(net, Use::predict);
     PackedWeights weights(net, Use::predict);
     std::vector<double> values(rows.size() * net.outputs());
@@ -110,9 +118,10 @@ void run_forward(const Architecture& net, std::span<const Floats> draws, const R
         const kernels::FlushDenormals flush;
         weights.pack(draws[k].data());
         net.features.forward(rows, std::span(draws[k]).subspan(net.sparse), x);
-        for (std::size_t first = 0; first < rows.size(); first += tile_rows) {
-            const std::size_t count = std::min(tile_rows, rows.size() - first);
-            network.forward(weights, x.slice_rows(first, count), field.slice_rows(first, count));
+        for (std::size_t first = 0; first < rows.size(); first += tile) {
+            const std::size_t count = std::min(tile, rows.size() - first);
+            network.forward(weights, x.slice_rows(first, count), field.slice_rows(first, count),
+                            &runs[first / tile]);
         }
         visit(k, field.slice_columns(variable * net.traits.outputs, net.traits.outputs));
     }

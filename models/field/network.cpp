@@ -1,6 +1,7 @@
 #include "field/network.hpp"
 
 #include "numerics/kernels/bf16.hpp"
+#include "numerics/tanh_elu.hpp"
 
 #include <bnf/vectorised.hpp>
 
@@ -43,7 +44,7 @@ Network::Network(const Architecture& net, Use use)
     : net_(net),
       training_(use != Use::predict),
       kept_(net.layers.size() - 1),
-      runs_(tile_rows, shared_columns(net.features)),
+      own_runs_(tile_rows, shared_columns(net.features)),
       of_runs_(tile_rows, net.layers.front().width),
       patches_(5 * patch_cells),
       sums_(std::max(tile_rows, net.outputs() * net.layers.back().inputs)) {
@@ -93,7 +94,7 @@ void Network::by_patches(Strips<const float> left, Strips<const float> right,
                               view(patches_, rows, right.width)};
             const bool continues = start.of_runs.rows > 0;
             if (continues) {
-                runs_.spread(start.of_runs.strip(s), first, patch.product);
+                runs_->spread(start.of_runs.strip(s), first, patch.product);
             }
             multiply_for(layer, product, patch.product, continues ? Into::add : Into::replace);
             finish(patch);
@@ -103,16 +104,19 @@ void Network::by_patches(Strips<const float> left, Strips<const float> right,
 
 // Going by runs rounds differently. Prediction therefore always does, so that no row depends on
 // its neighbours.
-void Network::find_runs(View<const float> x) {
+void Network::find_runs(View<const float> x, const TimeRuns* given) {
+    runs_ = given != nullptr ? given : &own_runs_;
     shared_ = kept_.empty() ? 0 : shared_columns(net_.features);
     if (shared_ > 0) {
-        runs_.find(x);
-        shared_ = training_ && 8 * runs_.inputs().rows > 7 * x.rows ? 0 : shared_;
+        if (given == nullptr) {
+            own_runs_.find(x);
+        }
+        shared_ = training_ && 8 * runs_->inputs().rows > 7 * x.rows ? 0 : shared_;
     }
 }
 
 Strips<const float> Network::multiply_runs(const PackedLayer& layer, Strips<const float> weights) {
-    Strips<const float> left = kernels::one_strip(runs_.inputs());
+    Strips<const float> left = kernels::one_strip(runs_->inputs());
     if (layer.paired) {
         left = kernels::pair_columns(left, left_pairs_.data());
     }
@@ -125,8 +129,9 @@ Strips<const float> Network::multiply_runs(const PackedLayer& layer, Strips<cons
     return sums;
 }
 
-void Network::forward(const PackedWeights& weights, View<const float> x, View<double> out) {
-    find_runs(x);
+void Network::forward(const PackedWeights& weights, View<const float> x, View<double> out,
+                      const TimeRuns* runs) {
+    find_runs(x, runs);
     for (std::size_t l = 0; l < kept_.size(); ++l) {
         const PackedLayer& packed = weights[l];
         Strips<const float> right = packed.forward;
@@ -145,6 +150,9 @@ void Network::forward(const PackedWeights& weights, View<const float> x, View<do
 // h = sum_a w_a u_a(z). The weights sum to one, so h = u_last + sum_{a < last} w_a (u_a - u_last).
 void Network::activate(const Layer& layer, const PackedLayer& packed, const Patch& patch,
                        Kept& kept) {
+    if (layer.tanh_and_elu) {
+        return activate_tanh_and_elu(packed.mix[0], patch, kept);
+    }
     const View<float> z = patch.product;
     const auto shaped = [z](float* data) { return View<float>{data, z.rows, z.columns, z.stride}; };
     const std::size_t others = layer.activations.size() - 1;
@@ -175,6 +183,24 @@ void Network::activate(const Layer& layer, const PackedLayer& packed, const Patc
             h_slope[i] = slope_so_far[i] + w * (slope[i] - last_slope[i]);
         });
     }
+}
+
+void Network::activate_tanh_and_elu(float weight, const Patch& patch, Kept& kept) const {
+    const float* z = patch.product.data;
+    const std::size_t cells = patch.product.rows * patch.product.columns;
+    float* h = kept.value.all().data + patch.offset;
+    if (!training_) {
+        for_each_lane(cells, [=](std::size_t i) { h[i] = numerics::tanh_elu(z[i], weight).value; });
+        return;
+    }
+    float* slope = kept.slope.all().data + patch.offset;
+    float* difference = kept.differences[0].all().data + patch.offset;
+    for_each_lane(cells, [=](std::size_t i) {
+        const numerics::TanhElu mixed = numerics::tanh_elu(z[i], weight);
+        h[i] = mixed.value;
+        slope[i] = mixed.slope;
+        difference[i] = mixed.difference;
+    });
 }
 
 void Network::write_outputs(const PackedLayer& last, View<const float> x, View<double> out) {
@@ -273,12 +299,12 @@ void Network::add_hidden_gradient(std::size_t l, const PackedLayer& packed, View
     add_outer_products(packed, input_of(l, x), by_z,
                        by_weights.slice_rows(top, layer.inputs - top));
     if (top > 0) {
-        const Strips<float> by_runs = of_runs_.top(runs_.inputs().rows);
+        const Strips<float> by_runs = of_runs_.top(runs_->inputs().rows);
         for (std::size_t s = 0; s < by_z.count(); ++s) {
-            runs_.collect(padded(by_z.strip(s)), by_runs.strip(s));
+            runs_->collect(padded(by_z.strip(s)), by_runs.strip(s));
         }
         by_z = by_runs;
-        add_outer_products(packed, kernels::one_strip(runs_.inputs()), by_z, by_weights);
+        add_outer_products(packed, kernels::one_strip(runs_->inputs()), by_z, by_weights);
     }
 
     const float one = 1;

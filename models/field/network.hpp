@@ -18,8 +18,10 @@ class Network {
 public:
     Network(const Architecture& net, Use use);
 
-    /// `x` has at most tile_rows rows. Writes rows x outputs.
-    void forward(const PackedWeights& weights, View<const float> x, View<double> out);
+    /// `x` has at most tile_rows rows. Writes rows x outputs. `runs` are those of `x`, if the
+    /// caller has found them already.
+    void forward(const PackedWeights& weights, View<const float> x, View<double> out,
+                 const TimeRuns* runs = nullptr);
 
     /// After forward() on the same `x`: given the loss's derivative by the outputs, adds its
     /// derivative by each folded weight to `gradient`, in one addition each. Returns its derivative
@@ -51,9 +53,10 @@ private:
     template <class Finish>
     void by_patches(Strips<const float> left, Strips<const float> right, const PackedLayer& layer,
                     const Start& start, const Finish& finish);
-    void find_runs(View<const float> x);
+    void find_runs(View<const float> x, const TimeRuns* given);
     Strips<const float> multiply_runs(const PackedLayer& layer, Strips<const float> weights);
     void activate(const Layer& layer, const PackedLayer& packed, const Patch& patch, Kept& kept);
+    void activate_tanh_and_elu(float weight, const Patch& patch, Kept& kept) const;
     void write_outputs(const PackedLayer& last, View<const float> x, View<double> out);
     void add_output_gradient(View<const float> x, View<const float> by_out, float* gradient);
     void add_hidden_gradient(std::size_t l, const PackedLayer& packed, View<const float> x,
@@ -67,7 +70,8 @@ private:
     const Architecture& net_;
     bool training_;
     std::vector<Kept> kept_;
-    TimeRuns runs_;
+    TimeRuns own_runs_;
+    const TimeRuns* runs_ = nullptr;
     std::size_t shared_ = 0;  // the columns of this tile that go by runs
     StripMatrix of_runs_;
     Floats patches_;

@@ -12,12 +12,13 @@ std::size_t shared_columns(const Features& features) {
 }
 
 TimeRuns::TimeRuns(std::size_t most_rows, std::size_t columns)
-    : columns_(columns), run_of_(most_rows), inputs_(most_rows * columns) {}
+    : columns_(columns), run_of_(most_rows) {}
 
 void TimeRuns::find(View<const float> x) {
     count_ = 0;
     for (std::size_t r = 0; r < x.rows; ++r) {
         if (r == 0 || std::memcmp(&x(r, 0), &x(r - 1, 0), columns_ * sizeof(float)) != 0) {
+            inputs_.resize(std::max(inputs_.size(), (count_ + 1) * columns_));
             std::copy_n(&x(r, 0), columns_, inputs_.data() + count_++ * columns_);
         }
         run_of_[r] = count_ - 1;

@@ -124,6 +124,29 @@ TEST_CASE("limits, means and several variables have the gradient of finite diffe
     }
 }
 
+TEST_CASE("tanh and elu give the same loss and gradient together as one after the other") {
+    // At equal weights the order of the two does not matter, but only the first is fused.
+    std::vector<std::vector<float>> gradients;
+    std::vector<double> losses;
+    for (const std::string order : {"[tanh, elu]", "[elu, tanh]"}) {
+        Problem problem("covariates: linear, activations: " + order);
+        REQUIRE(problem.net.layers[0].tanh_and_elu == losses.empty());
+        for (float& parameter : problem.theta) {
+            parameter *= 3;
+        }
+        for (const field::Layer& layer : problem.net.layers) {
+            std::fill_n(&problem.theta[layer.mix], layer.mixed(), 0.0F);
+        }
+        std::vector<float>& gradient = gradients.emplace_back(problem.theta.size());
+        losses.push_back(problem.objective().gradient(problem.theta, problem.rows, gradient));
+        gradient.resize(problem.net.products());
+    }
+    CHECK(losses[0] == Approx(losses[1]).epsilon(1e-4));
+    for (std::size_t i = 0; i < gradients[0].size(); ++i) {
+        REQUIRE(gradients[0][i] == Approx(gradients[1][i]).epsilon(1e-3).margin(1e-2));
+    }
+}
+
 TEST_CASE("layers of several strips have the right gradient, with every instruction set") {
     const Problem problem(
         "covariates: [linear, fourier, latent_grid], width: [125, 70], "
