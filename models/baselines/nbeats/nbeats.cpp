@@ -1,12 +1,12 @@
 // N-BEATS: one network for all sites, which forecasts each from a window of its own past.
 #include "common/quantile_table.hpp"
-#include "common/reporting.hpp"
 #include "nbeats/training.hpp"
 
 #include <bnf/model.hpp>
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace bnf::baselines {
 
@@ -31,8 +31,16 @@ std::vector<Basis> read_blocks(const Value& stacks, std::size_t blocks_per_stack
     return blocks;
 }
 
-/// For each step of a horizon, its quantiles in rising order, on the scale of the series.
-using Quantiles = std::vector<std::vector<double>>;
+/// One horizon, on the scale of the series.
+struct Forecast {
+    /// For each step, in rising order, before the covariates move them.
+    std::vector<std::vector<double>> quantiles;
+    std::vector<double> coefficients;
+
+    double effect(const float* covariates) const {
+        return std::inner_product(coefficients.begin(), coefficients.end(), covariates, 0.0);
+    }
+};
 
 /// A row to predict, and how many steps it lies after its window's origin.
 struct Lead {
@@ -63,7 +71,19 @@ public:
                  .max = 1e6,
                  .words = {"auto"}},
                 whole_number("lookback", "5", "the window's length, in horizons", 1, 1000),
+                {.name = "history",
+                 .type = Type::number,
+                 .fallback = "all",
+                 .help =
+                     "train on forecasts that start within this many horizons of a record's end",
+                 .min = 1,
+                 .words = {"all"}},
                 quantiles_option(),
+                {.name = "covariates",
+                 .type = Type::covariate,
+                 .fallback = "[linear, seasonal, exogenous]",
+                 .help = "inputs that are known for the steps to forecast",
+                 .shape = Shape::list},
                 {.name = "stacks",
                  .type = Type::text,
                  .fallback = "[trend, seasonal, generic]",
@@ -91,6 +111,7 @@ public:
 
     NBeats(const Value& options, Host& host)
         : host_(host),
+          covariates_(options["covariates"], host),
           levels_(read_quantiles(options["quantiles"])),
           horizon_(options["horizon"].is("auto") ? 0 : options["horizon"].count()),
           lookback_(options["lookback"].count()),
@@ -101,7 +122,8 @@ public:
                  .degree = options["degree"].count(),
                  .harmonics = options["harmonics"].count()},
           schedule_{options["steps"].count(), options["batch_size"].count(),
-                    options["patience"].count(), options["rate"].number()} {}
+                    options["patience"].count(), options["rate"].number(),
+                    options["history"].is("all") ? 1e12 : options["history"].number()} {}
 
     double work(const Rows& training) const override {
         return 4 * architecture(choose_horizon(training)).size_bound() * schedule_.steps *
@@ -114,7 +136,7 @@ public:
                 "nbeats needs times on a regular grid; round the times to a common "
                 "step, or use svgp");
         }
-        warn_of_unused_exogenous(training, host_, "nbeats");
+        covariates_.prepare(training);
         const Architecture shape = architecture(choose_horizon(training));
         fitting.chose("horizon", shape.horizon);
         const double per_window = shape.size_bound() / shape.width;
@@ -122,9 +144,12 @@ public:
                                    8 * per_window * (schedule_.batch_size + shape.harmonics + 256),
                                "nbeats's network (lower 'horizon', 'lookback' or 'width')");
         target_ = Scaling::of(training.target);
-        series_ = arrange_series(training, target_, host_, fitting);
-        forecaster_ = std::make_unique<Forecaster>(shape, levels_);
-        train(*forecaster_, series_, schedule_, fitting);
+        series_ = arrange_series(training, target_, covariates_, host_, fitting);
+        forecaster_ = std::make_unique<Forecaster>(shape, levels_, covariates_);
+        train(*forecaster_, series_, *training.schema, schedule_, fitting);
+        for (Series& series : series_) {
+            series.covariates = std::vector<float>();
+        }
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
@@ -144,6 +169,8 @@ public:
         }
 
         std::vector<double> values(rows.size() * levels_.size());
+        const std::vector<float> design =
+            covariates_.size() > 0 ? covariates_.compute(rows) : std::vector<float>();
         constexpr std::size_t batch_size = 96;
         for (auto next = by_window.begin(); next != by_window.end();) {
             std::vector<Window> windows;
@@ -152,28 +179,35 @@ public:
                 windows.push_back({next->first.first, next->first.second});
                 leads.push_back(&next->second);
             }
-            const Forecaster::Pass pass = forecaster_->forecast(windows);
+            const Forecaster::Pass pass = forecaster_->forecast(windows, *rows.schema);
             for (std::size_t w = 0; w < windows.size(); ++w) {
-                answer(windows[w], quantiles_of(pass, w), *leads[w], values);
+                const std::size_t furthest = std::ranges::max(*leads[w], {}, &Lead::steps).steps;
+                answer(roll_forward(windows[w], forecast_of(pass, w), furthest, *rows.schema),
+                       *leads[w], design, values);
             }
         }
         return std::make_unique<QuantileTable>(levels_, std::move(values));
     }
 
     void save(Writer& out) const override {
-        out.version(1);
+        out.version(2);
         out.put(horizon(), forecaster_->parameters, target_.centre, target_.scale);
         save_series(series_, out);
+        covariates_.save(out);
     }
 
     void load(Reader& in) override {
-        in.version(1, "nbeats");
+        const bool has_covariates = in.version(2, "nbeats") >= 2;
         std::size_t stored_horizon = 0;
         std::vector<float> parameters;
         in.get(stored_horizon, parameters, target_.centre, target_.scale);
-        series_ = load_series(in);
+        series_ = load_series(in, has_covariates);
+        if (has_covariates) {
+            covariates_.load(in);
+        }
         Reader::require(stored_horizon > 0 && stored_horizon <= parameters.size() / lookback_);
-        forecaster_ = std::make_unique<Forecaster>(architecture(stored_horizon), levels_);
+        forecaster_ =
+            std::make_unique<Forecaster>(architecture(stored_horizon), levels_, covariates_);
         Reader::require(parameters.size() == forecaster_->network.parameters());
         forecaster_->parameters = std::move(parameters);
     }
@@ -193,6 +227,7 @@ private:
         Architecture shape = shape_;
         shape.horizon = steps;
         shape.window = lookback_ * steps;
+        shape.covariates = covariates_.size();
         return shape;
     }
 
@@ -206,60 +241,68 @@ private:
         return series_[site];
     }
 
-    Quantiles quantiles_of(const Forecaster::Pass& pass, std::size_t window) const {
-        Quantiles quantiles(horizon(), std::vector<double>(levels_.size()));
+    Forecast forecast_of(const Forecaster::Pass& pass, std::size_t window) const {
+        const Scaling& scaling = pass.scalings[window];
+        Forecast forecast;
         for (std::size_t step = 0; step < horizon(); ++step) {
+            std::vector<double>& quantiles = forecast.quantiles.emplace_back(levels_.size());
             for (std::size_t q = 0; q < levels_.size(); ++q) {
-                quantiles[step][q] = pass.scalings[window].restore(
-                    pass.quantiles[(window * levels_.size() + q) * horizon() + step]);
+                quantiles[q] =
+                    scaling.restore(pass.outputs[(window * levels_.size() + q) * horizon() + step]);
             }
-            std::ranges::sort(quantiles[step]);
+            std::ranges::sort(quantiles);
         }
-        return quantiles;
+        const std::size_t first = forecaster_->first_coefficient(pass, window);
+        for (std::size_t k = 0; k < covariates_.size(); ++k) {
+            forecast.coefficients.push_back(scaling.scale * pass.outputs[first + k]);
+        }
+        return forecast;
     }
 
     std::size_t median() const { return std::ranges::find(levels_, 0.5) - levels_.begin(); }
 
-    /// The medians of the first `count` steps. Past the horizon, the network reads its own.
-    std::vector<double> roll_forward(Window window, const Quantiles& first,
-                                     std::size_t count) const {
+    /// The horizons that reach the step `furthest`. Past the first, the network reads its own
+    /// medians.
+    std::vector<Forecast> roll_forward(Window window, Forecast first, std::size_t furthest,
+                                       const Schema& schema) const {
+        std::vector<Forecast> forecasts{std::move(first)};
+        if (furthest < horizon()) {
+            return forecasts;
+        }
+        host_.warn("nbeats is forecasting beyond its horizon of " + std::to_string(horizon()) +
+                   " steps, where its intervals stop widening; raise 'horizon'");
         Series extended = *window.series;
         extended.values.resize(std::max<std::int64_t>(window.origin, 0));
-        std::vector<double> medians;
-        for (Quantiles quantiles = first;;) {
-            for (std::size_t step = 0; step < horizon(); ++step) {
-                medians.push_back(quantiles[step][median()]);
-                extended.values.push_back(static_cast<float>(medians.back()));
-            }
-            if (medians.size() >= count) {
-                return medians;
+        while (forecasts.size() * horizon() <= furthest) {
+            for (const std::vector<double>& quantiles : forecasts.back().quantiles) {
+                const std::array here{Window{&extended, std::ssize(extended.values)}};
+                const double effect =
+                    forecasts.back().effect(forecaster_->covariates_at(here, schema).data());
+                extended.values.push_back(static_cast<float>(quantiles[median()] + effect));
             }
             const std::array onward{Window{&extended, std::ssize(extended.values)}};
-            quantiles = quantiles_of(forecaster_->forecast(onward), 0);
+            forecasts.push_back(forecast_of(forecaster_->forecast(onward, schema), 0));
         }
+        return forecasts;
     }
 
     /// Medians are smoother than data, so the network's intervals around its own would be too
     /// narrow: later horizons keep the widths of the first.
-    void answer(Window window, const Quantiles& first, const std::vector<Lead>& leads,
-                std::vector<double>& values) const {
-        const std::size_t furthest = std::ranges::max(leads, {}, &Lead::steps).steps;
-        std::vector<double> medians;
-        if (furthest >= horizon()) {
-            host_.warn("nbeats is forecasting beyond its horizon of " + std::to_string(horizon()) +
-                       " steps, where its intervals stop widening; raise 'horizon'");
-            medians = roll_forward(window, first, furthest + 1);
-        }
+    void answer(const std::vector<Forecast>& forecasts, const std::vector<Lead>& leads,
+                const std::vector<float>& design, std::vector<double>& values) const {
         for (const auto [steps, row] : leads) {
-            const std::span<const double> quantiles = first[steps % horizon()];
-            const double shift = steps < horizon() ? 0 : medians[steps] - quantiles[median()];
+            const Forecast& own = forecasts[steps / horizon()];
+            const std::vector<double>& first = forecasts[0].quantiles[steps % horizon()];
+            const double shift = own.quantiles[steps % horizon()][median()] - first[median()] +
+                                 own.effect(design.data() + row * covariates_.size());
             for (std::size_t q = 0; q < levels_.size(); ++q) {
-                values[row * levels_.size() + q] = target_.restore(quantiles[q] + shift);
+                values[row * levels_.size() + q] = target_.restore(first[q] + shift);
             }
         }
     }
 
     Host& host_;
+    CovariateSet covariates_;
     std::vector<double> levels_;
     std::size_t horizon_;  // 0 for auto
     std::size_t lookback_;

@@ -50,7 +50,8 @@ double basis_value(Basis kind, std::size_t term, double step, double length, dou
 double Architecture::size_bound() const {
     const double terms = 2.0 * harmonics + degree + 1;
     return (width + 1.0) * blocks.size() *
-           (2.0 * window + 1.0 * layers * width + (quantiles + 1.0) * (horizon + terms));
+           (2.0 * (window + covariates) + 1.0 * layers * width +
+            (quantiles + 1.0) * (horizon + terms));
 }
 
 template <class T>
@@ -110,12 +111,13 @@ auto Network<T>::Expansion::contract(Numbers by_curves) const -> Numbers {
 }
 
 template <class T>
-Network<T>::Network(const Architecture& architecture) {
+Network<T>::Network(const Architecture& architecture) : window_(architecture.window) {
     for (const Basis kind : architecture.blocks) {
         Block& block = blocks_.emplace_back();
         for (std::size_t i = 0; i < architecture.layers; ++i) {
             block.hidden.push_back(
-                add_layer(i == 0 ? architecture.window : architecture.width, architecture.width));
+                add_layer(i == 0 ? window_ + architecture.covariates : architecture.width,
+                          architecture.width));
         }
         if (blocks_.size() < architecture.blocks.size()) {
             block.backcast = add_expansion(architecture, kind, architecture.window, 1);
@@ -123,6 +125,7 @@ Network<T>::Network(const Architecture& architecture) {
         block.forecast =
             add_expansion(architecture, kind, architecture.horizon, architecture.quantiles);
     }
+    coefficients_ = add_layer(architecture.width, architecture.covariates);
 }
 
 template <class T>
@@ -176,18 +179,31 @@ auto Network<T>::forward(const Numbers& parameters, Numbers windows, Tape& tape)
             return head.expand(head.layer.forward(parameters, values.back()));
         };
         if (&block != &blocks_.back()) {
-            accumulate<T>(windows.data(), curves(block.backcast).data(), windows.size(), -1);
+            const Numbers backcast = curves(block.backcast);
+            const View<T> inputs = with_columns(windows, window_ + coefficients_.outputs);
+            for (std::size_t r = 0; r < inputs.rows; ++r) {
+                accumulate<T>(&inputs(r, 0), &backcast[r * window_], window_, -1);
+            }
         }
         const Numbers forecast = curves(block.forecast);
         total.resize(forecast.size());
         accumulate<T>(total.data(), forecast.data(), total.size(), 1);
     }
+    if (coefficients_.outputs > 0) {
+        const Numbers coefficients = coefficients_.forward(parameters, tape.back().back());
+        total.insert(total.end(), coefficients.begin(), coefficients.end());
+    }
     return total;
 }
 
 template <class T>
-void Network<T>::backward(const Numbers& parameters, const Tape& tape, const Numbers& by_forecast,
+void Network<T>::backward(const Numbers& parameters, const Tape& tape, const Numbers& by_outputs,
                           Numbers& gradient) const {
+    const std::size_t inputs = window_ + coefficients_.outputs;
+    const std::size_t batch = tape[0][0].size() / inputs;
+    const auto split =
+        by_outputs.end() - static_cast<std::ptrdiff_t>(batch * coefficients_.outputs);
+    const Numbers by_forecast(by_outputs.begin(), split);
     Numbers by_window(tape[0][0].size());
     for (std::size_t b = blocks_.size(); b-- > 0;) {
         const Block& block = blocks_[b];
@@ -196,11 +212,16 @@ void Network<T>::backward(const Numbers& parameters, const Tape& tape, const Num
         block.forecast.layer.backward(parameters, values.back(),
                                       block.forecast.contract(by_forecast), gradient, upstream);
         if (b + 1 < blocks_.size()) {
-            Numbers by_backcast(by_window.size());
-            accumulate<T>(by_backcast.data(), by_window.data(), by_window.size(), -1);
+            Numbers by_backcast(batch * window_);
+            for (std::size_t r = 0; r < batch; ++r) {
+                accumulate<T>(&by_backcast[r * window_], &by_window[r * inputs], window_, -1);
+            }
             block.backcast.layer.backward(parameters, values.back(),
                                           block.backcast.contract(std::move(by_backcast)), gradient,
                                           upstream);
+        } else if (coefficients_.outputs > 0) {
+            coefficients_.backward(parameters, values.back(), Numbers(split, by_outputs.end()),
+                                   gradient, upstream);
         }
         if (b == 0) {
             by_window.clear();  // nothing needs the gradient by the data

@@ -3,6 +3,9 @@
 // Each block passes what is left of the window through fully connected ReLU layers, to the
 // coefficients of two basis expansions. The backcast is taken off the window before the next block
 // sees it, and the forecasts of all blocks add up.
+//
+// Covariates enter as in NBEATSx (Olivares et al. 2023). Every block reads them beside the window,
+// and the last one gives a coefficient for each, which makes them one more basis of the forecast.
 #pragma once
 
 #include <bnf/random.hpp>
@@ -24,6 +27,7 @@ struct Architecture {
     std::size_t width = 0;
     std::size_t degree = 0;
     std::size_t harmonics = 0;
+    std::size_t covariates = 0;
 
     /// A little more than the number of parameters, before anything is allocated.
     double size_bound() const;
@@ -45,11 +49,12 @@ public:
     /// He's weights in the hidden layers, and zero in the last, so that the first forecast is zero.
     Numbers initial_parameters(Random random) const;
 
-    /// From batch x window to batch x quantiles x horizon.
+    /// From batch x (window + covariates) to batch x quantiles x horizon, which batch x covariates
+    /// coefficients follow.
     Numbers forward(const Numbers& parameters, Numbers windows, Tape& tape) const;
 
-    /// Writes the gradient by the parameters, given the one by the forecasts.
-    void backward(const Numbers& parameters, const Tape& tape, const Numbers& by_forecast,
+    /// Writes the gradient by the parameters, given the one by forward()'s result.
+    void backward(const Numbers& parameters, const Tape& tape, const Numbers& by_outputs,
                   Numbers& gradient) const;
 
 private:
@@ -86,8 +91,10 @@ private:
     Expansion add_expansion(const Architecture& architecture, Basis kind, std::size_t length,
                             std::size_t curves);
 
+    std::size_t window_;
     std::size_t parameters_ = 0;
     std::vector<Block> blocks_;
+    Layer coefficients_;
 };
 
 }  // namespace bnf::baselines

@@ -62,12 +62,26 @@ bool fill_series(Series& series, const Rows& training, const std::vector<std::si
         repeated = repeated || repeats > 1;
     }
     series.overall = Scaling::of(seen);
+    const std::span<const double> position = training.space.row(rows.front());
+    series.position.assign(position.begin(), position.end());
     return repeated;
+}
+
+void fill_covariates(Series& series, const Rows& own, const CovariateSet& covariates) {
+    const std::size_t columns = covariates.size();
+    const std::vector<float> values = covariates.compute(own);
+    series.covariates.resize(series.values.size() * columns);
+    for (std::size_t r = 0; r < own.size(); ++r) {
+        const auto step = static_cast<std::size_t>(std::llround(own.time[r]) - series.first_step);
+        std::copy_n(values.data() + r * columns, columns,
+                    series.covariates.data() + step * columns);
+    }
 }
 
 }  // namespace
 
-std::vector<Series> arrange_series(const Rows& training, const Scaling& target, const Host& host,
+std::vector<Series> arrange_series(const Rows& training, const Scaling& target,
+                                   const CovariateSet& covariates, const Host& host,
                                    Fitting& fitting) {
     std::vector<std::vector<std::size_t>> rows(training.schema->sites);
     for (std::size_t r = 0; r < training.size(); ++r) {
@@ -77,15 +91,20 @@ std::vector<Series> arrange_series(const Rows& training, const Scaling& target, 
     for (const std::vector<std::size_t>& own : rows) {
         steps += own.empty() ? 0 : training.time[own.back()] - training.time[own.front()] + 1;
     }
-    fitting.require_memory(12 * steps, "nbeats's series, which hold every step at every site");
+    fitting.require_memory((12 + 4 * static_cast<double>(covariates.size())) * steps,
+                           "nbeats's series, which hold every step at every site");
 
     std::vector<Series> all(rows.size());
     for (std::size_t site = 0; site < rows.size(); ++site) {
-        if (!rows[site].empty() && fill_series(all[site], training, rows[site], target)) {
+        if (rows[site].empty()) {
+            continue;
+        }
+        if (fill_series(all[site], training, rows[site], target)) {
             host.warn(
                 "nbeats averages the measurements that share a site and a time, so its "
                 "intervals describe their mean");
         }
+        fill_covariates(all[site], select(training, rows[site]).rows(), covariates);
     }
     return all;
 }
@@ -93,17 +112,21 @@ std::vector<Series> arrange_series(const Rows& training, const Scaling& target, 
 void save_series(const std::vector<Series>& all, Writer& out) {
     out.put(all.size());
     for (const Series& series : all) {
-        out.put(series.first_step, series.values, series.overall.centre, series.overall.scale);
+        out.put(series.first_step, series.values, series.overall.centre, series.overall.scale,
+                series.position);
     }
 }
 
-std::vector<Series> load_series(Reader& in) {
+std::vector<Series> load_series(Reader& in, bool with_positions) {
     std::size_t count = 0;
     in.get(count);
     Reader::require(count <= in.remaining() / 32);
     std::vector<Series> all(count);
     for (Series& series : all) {
         in.get(series.first_step, series.values, series.overall.centre, series.overall.scale);
+        if (with_positions) {
+            in.get(series.position);
+        }
     }
     return all;
 }

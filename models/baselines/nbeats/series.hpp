@@ -4,8 +4,7 @@
 #include "numerics/scaling.hpp"
 
 #include <bnf/archive.hpp>
-#include <bnf/host.hpp>
-#include <bnf/rows.hpp>
+#include <bnf/covariate_set.hpp>
 
 namespace bnf::baselines {
 
@@ -28,13 +27,17 @@ struct Series {
     std::int64_t first_step = 0;  ///< the time of values[0]
     std::vector<float> values;    ///< empty for a site with no training rows
     Scaling overall;
+    std::vector<double> position;
+    /// Steps x covariates, at the steps observed. Only training has them.
+    std::vector<float> covariates;
 };
 
 /// One series for each site. Repeated measurements are averaged, with a warning.
-std::vector<Series> arrange_series(const Rows& training, const Scaling& target, const Host& host,
+std::vector<Series> arrange_series(const Rows& training, const Scaling& target,
+                                   const CovariateSet& covariates, const Host& host,
                                    Fitting& fitting);
 
 void save_series(const std::vector<Series>& all, Writer& out);
-std::vector<Series> load_series(Reader& in);
+std::vector<Series> load_series(Reader& in, bool with_positions);
 
 }  // namespace bnf::baselines

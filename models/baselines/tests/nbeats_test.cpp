@@ -26,7 +26,8 @@ TEST_CASE("the N-BEATS network's gradient matches finite differences") {
          .layers = 2,
          .width = 6,
          .degree = 2,
-         .harmonics = 2});
+         .harmonics = 2,
+         .covariates = 2});
     Random random(1);
     const auto normals = [&](std::size_t count) {
         std::vector<double> values(count);
@@ -34,8 +35,8 @@ TEST_CASE("the N-BEATS network's gradient matches finite differences") {
         return values;
     };
     std::vector<double> parameters = normals(network.parameters());
-    const std::vector<double> windows = normals(5 * 8);
-    const std::vector<double> weights = normals(5 * 3 * 4);
+    const std::vector<double> windows = normals(5 * (8 + 2));
+    const std::vector<double> weights = normals(5 * (3 * 4 + 2));
     baselines::Network<double>::Tape tape;
     const auto loss = [&] {
         const std::vector<double> forecast = network.forward(parameters, windows, tape);
@@ -78,6 +79,22 @@ TEST_CASE("nbeats continues a known series, within and beyond its horizon") {
     const Summary summary = summarise(*model, observed);
     CHECK(summary.coverage(observed.target) > 0.8);
     CHECK(summary.high[0] - summary.low[0] < 2.5);
+}
+
+TEST_CASE("nbeats follows an input that is known for the steps that it forecasts") {
+    Random random(4);
+    Panel panel(5, 110, [](double, double, double) { return 0; });
+    panel.schema.exogenous = {{"input"}};
+    for (double& y : panel.frame.target) {
+        panel.frame.exogenous.push_back(random.normal());
+        y = 3 * panel.frame.exogenous.back() + 0.1 * random.normal();
+    }
+    const std::string yaml =
+        "{type: nbeats, horizon: 10, width: 8, steps: 200, batch_size: 16, rate: 0.01}";
+    const auto model = fitted(yaml, panel.rows().slice(0, 500));
+    const Rows next = panel.rows().slice(500, 50);
+    CHECK(summarise(*model, next).rmse(next.target) < 1);  // its past alone would leave 3
+    CHECK((summarise(*reloaded(yaml, *model), next) == summarise(*model, next)));
 }
 
 TEST_CASE("nbeats stops early on noise, and keeps its best parameters") {
