@@ -1,22 +1,24 @@
-"""Run the authors' `bayesnf` package and bnf in turn on the same cores, and compare them.
+"""Run the authors' `bayesnf` package and bnf in turn on the same cores, on fold 1 of chickenpox.
 
     python3 -m venv /some/scratch && /some/scratch/bin/pip install -r requirements.txt
-    python3 compare.py --python /some/scratch/bin/python --data-dir DIR throughput
+    python3 compare.py --python /some/scratch/bin/python --data-dir DIR map vi
 
-Each finished run is kept in --cache, so the same command resumes. Use an idle machine.
+`map` and `vi` give training rows a second, in about a minute each; use an idle machine. `curves`
+draws error against CPU time, in about ten minutes of it. Each run of the package for a curve is
+kept in --cache, so the same command resumes.
 """
 
 import argparse
 import csv
-import itertools
 import json
 import os
 import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
-from operator import itemgetter
 from pathlib import Path
+
+from curves import draw
 
 ROOT = Path(__file__).resolve().parents[2]
 SCORES = ("rmse", "mae", "mis")
@@ -30,144 +32,110 @@ SAME_NETWORK = """{{type: field, depth: 2, width: 256, prior: logistic,
               precision: fp32}}}}"""
 
 
+def measured(command: list[str]) -> tuple[str, Result]:
+    """What a whole process prints, and what it takes."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        assert child.stdout is not None
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status != 0:
+        raise RuntimeError(f"this failed: {' '.join(command)}")
+    return output, {
+        "seconds": time.perf_counter() - start,
+        "cpu_seconds": usage.ru_utime + usage.ru_stime,
+        "peak_megabytes": usage.ru_maxrss / 1024,
+    }
+
+
 @dataclass
 class Runner:
     python: Path
+    program: Path
     data_dir: Path
     cache: Path
 
-    def kept(self, key: str) -> Result | None:
-        runs = json.loads(self.cache.read_text()) if self.cache.exists() else {}
-        found: Result | None = runs.get(key)
-        return found
+    def peer(self, arguments: str) -> Result:
+        script = Path(__file__).with_name("run_bayesnf.py")
+        command = [str(self.python), str(script), f"--data-dir={self.data_dir}", "chickenpox"]
+        output, taken = measured(command + arguments.split())
+        result: Result = json.loads(output.splitlines()[-1])
+        return result | taken
 
-    def keep(self, key: str, result: Result) -> Result:
+    def kept_peer(self, arguments: str) -> Result:
         runs = json.loads(self.cache.read_text()) if self.cache.exists() else {}
-        self.cache.write_text(json.dumps(runs | {key: result}, indent=1))
+        if arguments not in runs:
+            runs[arguments] = self.peer(arguments)
+            self.cache.write_text(json.dumps(runs, indent=1))
+        result: Result = runs[arguments]
         return result
 
-    def peer(self, arguments: str, trial: int = 0) -> Result:
-        key = arguments + "'" * trial
-        if found := self.kept(key):
-            return found
-        script = Path(__file__).with_name("run_bayesnf.py")
-        command = [str(self.python), str(script), f"--data-dir={self.data_dir}", *arguments.split()]
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        return self.keep(key, json.loads(output.splitlines()[-1]))
-
-    def bnf(self, data: str, model: str, trial: int = 0) -> Result:
-        """Fold 1 of a data set, as a whole process."""
-        key = f"bnf {data} {model}" + "'" * trial
-        if found := self.kept(key):
-            return found
+    def bnf(self, model: str) -> Result:
         with tempfile.TemporaryDirectory() as scratch:
             study = Path(scratch, "study.yaml")
             study.write_text(
-                f"extends: {ROOT}/experiments/paper/{data}.yaml\nsplit: {{folds: [1]}}\n"
+                f"extends: {ROOT}/experiments/paper/chickenpox.yaml\nsplit: {{folds: [1]}}\n"
                 f"variants: {{ours: {{model: {model}}}}}\n"
             )
-            command = [f"{ROOT}/build/bin/bnf", "run", str(study), "--quiet"]
+            command = [str(self.program), "run", str(study), "--quiet", "--only", "ours"]
             command += ["--data-dir", str(self.data_dir), "--out", f"{scratch}/out"]
-            start = time.perf_counter()
-            child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            seconds = time.perf_counter() - start
-            if status != 0:
-                raise RuntimeError(f"bnf failed on {data} with the model {model}")
+            _, taken = measured(command)
             with Path(scratch, "out", "scores.csv").open() as scores:
                 row = next(csv.DictReader(scores))
-        result = {name: float(row[name]) for name in SCORES}
-        return self.keep(
-            key, result | {"seconds": seconds, "peak_megabytes": usage.ru_maxrss / 1024}
-        )
+        return {name: float(row[name]) for name in SCORES} | taken
 
 
-def throughput(runner: Runner, trials: int) -> None:
-    """Two lengths of training separate the start-up from the cost of an epoch.
+def throughput(runner: Runner, method: str) -> None:
+    """The package's compiled training loop is timed alone, and bnf as a whole process."""
+    peer_epochs, epochs = 15, 40
+    theirs = runner.peer(f"--method {method} --epochs {peer_epochs} --batch 1024")
+    ours = runner.bnf(SAME_NETWORK.format(method=method, epochs=epochs))
+    # The package drops the rows that do not fill a batch.
+    peer_rate = 8 * peer_epochs * (theirs["rows"] // 1024 * 1024) / theirs["training_seconds"]
+    rate = 8 * epochs * theirs["rows"] / ours["seconds"]
+    start = theirs["seconds"] - theirs["training_seconds"]
+    print(f"{method}: bnf has {rate / peer_rate:.2f} times the rows a second")
+    print(f"  bayesnf {peer_rate:9,.0f} rows/s, {theirs['peak_megabytes']:,.0f} MB", end="")
+    print(f", after a start-up of {start:.0f} s")
+    print(f"  bnf     {rate:9,.0f} rows/s, {ours['peak_megabytes']:,.0f} MB")
 
-    Other work on the machine can only slow a run, so the fastest trial of each counts.
-    """
+
+def curves(runner: Runner, out: Path) -> None:
+    """Four members each, trained for longer and longer."""
+    lines: dict[str, list[Result]] = {}
     for method in ("map", "vi"):
-        flags = " --batch 1024" + (" --method vi" if method == "vi" else "")
-        theirs: dict[int, list[Result]] = {2: [], 22: []}
-        ours: dict[int, list[Result]] = {2: [], 22: []}
-        for trial, epochs in itertools.product(range(trials), theirs):
-            theirs[epochs].append(runner.peer(f"chickenpox --epochs {epochs}{flags}", trial))
-            model = SAME_NETWORK.format(method=method, epochs=epochs)
-            ours[epochs].append(runner.bnf("chickenpox", model, trial))
-        short, long = (min(runs, key=itemgetter("fit_seconds")) for runs in theirs.values())
-        first, second = (min(runs, key=itemgetter("seconds")) for runs in ours.values())
-        # The package drops the rows that do not fill a batch.
-        peer_rate = (
-            8 * 20 * (long["rows"] // 1024 * 1024) / (long["fit_seconds"] - short["fit_seconds"])
-        )
-        peer_start = (
-            short["import_seconds"]
-            + short["fit_seconds"]
-            - (long["fit_seconds"] - short["fit_seconds"]) / 10
-        )
-        rate = 8 * 20 * long["rows"] / (second["seconds"] - first["seconds"])
-        start = first["seconds"] - (second["seconds"] - first["seconds"]) / 10
-        print(f"{method}: bnf has {rate / peer_rate:.2f} times the rows a second")
-        for name, figures, run in (
-            ("bayesnf", (peer_rate, peer_start), long),
-            ("bnf", (rate, start), second),
-        ):
-            memory = f"{run['peak_megabytes']:,.0f} MB"
-            print(f"  {name:8}{figures[0]:9,.0f} rows/s, start-up {figures[1]:.1f} s, {memory}")
-
-
-def peer_after_twenty_minutes(runner: Runner, data: str) -> Result:
-    """Its published settings, for as many epochs as twenty minutes hold at its measured rate."""
-    if data == "chickenpox":
-        (few, many), members, flags, groups = (2, 22), "", "", 1
-    else:
-        # Eight members of this size would need 27 GB at once, so they go two at a time.
-        (few, many), members, flags, groups = (1, 4), " --members 2", " --splits 4", 4
-    short, long = (runner.peer(f"{data} --epochs {n}{members}")["fit_seconds"] for n in (few, many))
-    epoch = (long - short) / (many - few)
-    epochs = round((1200 - (short - few * epoch)) / (groups * epoch))
-    return runner.peer(f"{data} --epochs {epochs}{flags} --score")
-
-
-def race(runner: Runner, data: str) -> None:
-    """Trains bnf's default field for twice as long each time, until it has the peer's scores."""
-    goal = peer_after_twenty_minutes(runner, data)
-    print(
-        f"{data}: bayesnf "
-        + " / ".join(f"{goal[name]:.2f}" for name in SCORES)
-        + f", {goal['peak_megabytes']:,.0f} MB"
-    )
-    for steps in (125 << doubling for doubling in range(9)):
-        ours = runner.bnf(
-            data, f"{{type: field, inference: {{type: map, members: 8, steps: {steps}}}}}"
-        )
-        print(
-            f"  bnf, {steps} steps: "
-            + " / ".join(f"{ours[name]:.2f}" for name in SCORES)
-            + f" in {ours['seconds']:.1f} s, {ours['peak_megabytes']:,.0f} MB"
-        )
-        if all(ours[name] <= goal[name] for name in SCORES):
-            return
-    print("  not reached")
+        lines[f"bayesnf {method.upper()}"] = [
+            runner.kept_peer(f"--method {method} --epochs {n} --members 4 --batch 511 --score")
+            for n in ((8, 32, 128) if method == "map" else (16, 96))
+        ]
+        lines[f"bnf {method.upper()}"] = [
+            runner.bnf(f"{{type: field, inference: {{type: {method}, members: 4, steps: {n}}}}}")
+            for n in (60, 250, 1000, 4000, 16000)
+        ]
+    for name, runs in lines.items():
+        for run in runs:
+            scores = " / ".join(f"{run[score]:.2f}" for score in SCORES)
+            print(f"{name:12}{run['cpu_seconds']:7.1f} s  {scores}")
+    out.write_text(draw(lines))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("parts", nargs="+", choices=["throughput", "chickenpox", "precipitation"])
+    parser.add_argument("parts", nargs="+", choices=["map", "vi", "curves"])
     parser.add_argument("--python", type=Path, required=True, help="one that can import bayesnf")
     parser.add_argument("--data-dir", type=Path, required=True)
+    parser.add_argument("--bnf", type=Path, default=ROOT / "build/bin/bnf")
     parser.add_argument("--cache", type=Path, default=Path("peer-runs.json"))
-    parser.add_argument("--trials", type=int, default=2, help="of each timing of throughput")
+    parser.add_argument("--svg", type=Path, default=ROOT / "docs/images/error-against-time.svg")
     arguments = parser.parse_args()
-    runner = Runner(arguments.python, arguments.data_dir.resolve(), arguments.cache)
+    runner = Runner(arguments.python, arguments.bnf, arguments.data_dir.resolve(), arguments.cache)
     for part in arguments.parts:
-        if part == "throughput":
-            throughput(runner, arguments.trials)
+        if part == "curves":
+            curves(runner, arguments.svg)
         else:
-            race(runner, part)
+            throughput(runner, part)
 
 
 if __name__ == "__main__":

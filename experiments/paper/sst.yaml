@@ -19,13 +19,19 @@ variants.svgp.model.inducing: 100
 variants.glmm-iid.model.knots: 60
 variants.glmm-ar1.model.knots: 60
 variants.glmm-rw.model.knots: 60
-variants.nbeats: {model: {type: nbeats}}
+variants.nbeats.model:
+  history: 1.5
+  steps: 10000
+  batch_size: 128
+  patience: 2000
+  rate: 0.002
+  covariates: [linear, seasonal, exogenous, {type: fourier, time_density: 4}]
 variants.full-size-map.model.width: 768
 variants.full-size-vi.model.width: 768
 variants.full-size-map.model.inference:
   {members: 16, epochs: 5000, batch_size: 221127, optimiser: adam}
 variants.full-size-vi.model.inference:
-  {members: 16, epochs: 600, batch_size: 8845, kl_weight: 0.5, optimiser: adam}
+  {members: 16, epochs: 600, batch_size: 8845, kl_weight: 0.5, learning_rate: 0.005, optimiser: adam}
 variants.field-small.model.inference.batch_size: 512
 variants.field-latent-grid.model.inference.batch_size: 512
 variants.field-kriging.model.inference.batch_size: 512

@@ -15,6 +15,18 @@ variants:
     model: {type: field, inference: vi}
   field-mle:
     model: {type: field, inference: mle}
+  # A learned vector for each time step, in place of the fastest Fourier features of time.
+  field-time-table:
+    on_request: true
+    model:
+      type: field
+      width: 32
+      covariates:
+        - linear
+        - seasonal
+        - exogenous
+        - {type: fourier, first: -2, degrees: 7, time_degrees: 5, time_density: 1}
+        - {type: latent_grid, over: [time], features: 12, levels: 2}
 
   trend-surface:
     model:
