@@ -79,10 +79,17 @@ bool Guessing::is_purely_spatial() const {
         return false;
     }
     Indices places = position_columns();
+    if (const auto key = find_column(table_.header, settings_.areas.key, table_.source);
+        key && !settings_.areas.key.empty()) {
+        places.push_back(*key);
+    }
+    // Each variable may measure a position once more.
+    const Indices variable = columns_of("variable");
     places = places.empty()
                  ? left_where([&](std::size_t c) { return names_site(table_.header[c]); })
                  : places;
-    return !places.empty() && 3 * groups_of(places).entries() > 2 * table_.size();
+    places.insert(places.end(), variable.begin(), variable.end());
+    return places.size() > variable.size() && 3 * groups_of(places).entries() > 2 * table_.size();
 }
 
 /// The columns of the first of some lists of parts that the table has in full.

@@ -190,7 +190,8 @@ std::vector<std::uint32_t> testable_rows(const Dataset& dataset,
     return hidden;
 }
 
-std::string choose_split(const Content& content, const std::vector<std::uint32_t>& rows) {
+std::string choose_split(const Content& content, const std::vector<std::uint32_t>& rows,
+                         bool tell) {
     const std::vector<std::size_t> sizes = rows_per_site(content, rows);
     const auto long_records = std::count_if(sizes.begin(), sizes.end(), [](std::size_t size) {
         return share_of(size, usual_fraction) > 0;
@@ -198,6 +199,9 @@ std::string choose_split(const Content& content, const std::vector<std::uint32_t
     const bool many_times = content.distinct_instants(rows).size() >= 10;
     const bool records = many_times && 2 * std::size_t(long_records) >= sizes.size();
     const char* type = !records ? "random" : sizes.size() > 1 ? "paper" : "future";
+    if (!tell) {
+        return type;
+    }
     log::note(fmt::format(
         "split: {}, which tests {}", type,
         !records           ? "a fifth of the rows in each fold"
@@ -352,7 +356,8 @@ Dataset read_for_split(const Value& data, const Value& split) {
                        resolved["test"].text());
 }
 
-std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::uint64_t seed) {
+std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::uint64_t seed,
+                             bool tell) {
     const Content& content = dataset.content();
     const std::vector<std::uint32_t> rows = rows_with_target(dataset);
     Value resolved = resolve_split(split);
@@ -361,7 +366,7 @@ std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::ui
     }
     const std::vector<std::uint32_t> testable = testable_rows(dataset, rows, resolved);
     if (resolved["type"].is("auto")) {
-        resolved.set("type", choose_split(content, testable)).erase("seed");
+        resolved.set("type", choose_split(content, testable, tell)).erase("seed");
         resolved = resolve_split(resolved);
     }
     if (resolved["type"].is("rolling")) {

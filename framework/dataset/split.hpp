@@ -33,8 +33,10 @@ struct Fold {
 /// Reads the data: `data.path`, or the two files of a `files` split as one Dataset.
 Dataset read_for_split(const Value& data, const Value& split);
 
-/// The folds that resolved settings select. Fold k is the same whichever others are selected.
-std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::uint64_t seed);
+/// The folds that resolved settings select. Fold k is the same whichever others are selected. With
+/// `tell`, it says which type `auto` chose.
+std::vector<Fold> make_folds(const Dataset& dataset, const Value& split, std::uint64_t seed,
+                             bool tell = true);
 
 /// All rows with a target, for a fit with no split.
 std::vector<std::uint32_t> rows_with_target(const Dataset& dataset);

@@ -117,7 +117,8 @@ const Dataset& StudyPlan::dataset_of(const Value& settings) {
 
 const std::vector<Fold>& StudyPlan::folds_of(const Value& settings) {
     if (std::string key = folds_key(settings); key != folds_key_) {
-        folds_ = make_folds(dataset_of(settings), settings["split"], settings["seed"].count());
+        folds_ = make_folds(dataset_of(settings), settings["split"], settings["seed"].count(),
+                            tested_[key].empty());
         folds_key_ = std::move(key);
     }
     return folds_;

@@ -11,6 +11,7 @@ from bnf._calls import call
 from bnf._columns import times_like, to_columns, to_frame
 from bnf._fitted import Fitted
 from bnf._tables import GEOPANDAS, XARRAY, Table, TableLike, is_a
+from bnf._training import names_in
 
 
 def filled_table(
@@ -20,11 +21,16 @@ def filled_table(
     existing: bool,
     progress: bool | None,
 ) -> TableLike:
-    given, target = table.given, state.data["target"]
+    given, targets = table.given, names_in(state.data["target"])
     cube = is_a(given, XARRAY)
     columns = to_columns(table.frame, "the frame")
     filled = call(lambda: _core.fill(state.core, columns, options, existing or cube), progress)
     answers = to_frame(filled.answers)
+    target = str(answers.columns[0])
+    if cube and len(targets) > 1:
+        values = answers[target].set_axis([filled.rows, filled.site_columns]).unstack()
+        others = Table(given.drop_vars(targets), table.frame.drop(columns=targets))
+        return others.with_answers(values.reindex(table.frame.index)[targets])
     if cube:
         answers = answers.set_axis(filled.rows).reindex(table.frame.index)
         others = Table(given.drop_vars(target), table.frame.drop(columns=target))
@@ -35,18 +41,20 @@ def filled_table(
     frame = pd.DataFrame(
         {name: _column(state, filled, str(name), own) for name, own in table.frame.items()}
     )
-    rows = filled.rows
+    rows, site_rows = filled.rows, filled.site_rows
     if sites := filled.site_columns:
-        frame, rows = _widened(frame, filled, sites, answers[target])
+        frame, rows, site_rows = _widened(frame, filled, sites, answers, by_site=len(targets) > 1)
     else:
+        own = frame[target]
         frame[target] = _target(table.frame[target], answers.pop(target))
+        frame[target] = _with_limits(own, frame[target], answers.get("conditional_mean"))
         frame = Table(frame, frame).with_answers(answers)
     if is_a(given, GEOPANDAS):
         geometry = given.geometry
         added = table.frame.columns.difference([*map(str, given.columns), *given.index.names])
-        frame = frame.drop(columns=added.difference([target]))
+        frame = frame.drop(columns=added.difference(targets))
         place = min(given.columns.get_loc(geometry.name), frame.shape[1])
-        frame.insert(place, geometry.name, geometry.array.take(filled.site_rows))
+        frame.insert(place, geometry.name, geometry.array.take(site_rows))
         frame = type(given)(frame, geometry=geometry.name)
     return _indexed_like(given, frame, rows) if isinstance(given, pd.DataFrame) else frame
 
@@ -89,22 +97,44 @@ def _target(own: "pd.Series[Any]", values: "pd.Series[Any]") -> "pd.Series[Any]"
     return values.astype("Float64") if nullable else values
 
 
+def _with_limits(own: "pd.Series[Any]", values: "pd.Series[Any]", means: Any) -> "pd.Series[Any]":
+    """A cell such as `<0.5`, which is one that has a conditional mean, stays as it is."""
+    if means is None or own.dtype.kind in "fiub" or pd.isna(means).all():
+        return values
+    return values.astype(object).where(pd.isna(means), own)
+
+
 def _widened(
-    frame: pd.DataFrame, filled: _core.Filled, sites: list[str], values: "pd.Series[Any]"
-) -> tuple[pd.DataFrame, NDArray[np.int64]]:
-    """One row for each of the table's, and for each time that it lacked."""
+    frame: pd.DataFrame,
+    filled: _core.Filled,
+    columns: list[str],
+    answers: pd.DataFrame,
+    by_site: bool,
+) -> tuple[pd.DataFrame, NDArray[np.int64], NDArray[np.int64]]:
+    """One row for each of the table's, and for each time, or time and site, that it lacked."""
     slots = pd.DataFrame({"instant": filled.instants, "row": filled.rows})
-    slots["row"] = slots["row"].where(
-        filled.rows >= 0, slots.groupby("instant")["row"].transform("max")
-    )
-    line = slots.groupby(["instant", "row"]).ngroup().to_numpy()
+    if by_site:
+        line = slots.groupby(["instant", filled.site_rows], sort=False).ngroup().to_numpy()
+    else:
+        slots["row"] = slots["row"].where(
+            filled.rows >= 0, slots.groupby("instant")["row"].transform("max")
+        )
+        line = slots.groupby(["instant", "row"]).ngroup().to_numpy()
     first = np.unique(line, return_index=True)[1]
-    codes, names = pd.factorize(np.array(sites, dtype=object))
-    grid = np.full((len(first), len(names)), np.nan)
-    grid[line, codes] = values
+    codes, names = pd.factorize(np.array(columns, dtype=object))
+
+    def spread(values: "pd.Series[Any]") -> pd.DataFrame:
+        grid = np.full((len(first), len(names)), np.nan)
+        grid[line, codes] = values
+        return pd.DataFrame(grid, columns=names)
+
     wide = frame.take(first).reset_index(drop=True)
-    wide[list(names)] = grid
-    return wide, slots["row"].to_numpy()[first]
+    values = spread(answers.iloc[:, 0])
+    if "conditional_mean" in answers:
+        means = spread(answers["conditional_mean"])
+        values = pd.DataFrame({n: _with_limits(wide[n], values[n], means[n]) for n in names})
+    wide[list(names)] = values
+    return wide, slots["row"].to_numpy()[first], filled.site_rows[first]
 
 
 def _indexed_like(given: pd.DataFrame, frame: pd.DataFrame, rows: NDArray[np.int64]) -> Any:

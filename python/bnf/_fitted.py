@@ -15,6 +15,7 @@ from bnf._columns import Floats, labels_like, times_like, to_columns
 from bnf._installation import plugin_folders
 from bnf._tables import Table, TableLike, read_table
 from bnf._training import names_in, with_target
+from bnf.errors import InputError
 
 
 class Fitted:
@@ -36,6 +37,16 @@ class Fitted:
     @property
     def data(self) -> dict[str, Any]:
         return dict(self.facts["settings"]["data"])
+
+    @property
+    def variables(self) -> list[str]:
+        """The names of several targets; empty if there is only one."""
+        return names_in(self.facts["variables"])
+
+    def only_target(self, purpose: str) -> str:
+        if self.variables:
+            raise InputError(f"{purpose} is for a model of one target, and this one has several")
+        return names_in(self.data["target"])[0]
 
     @property
     def time_column(self) -> str | None:
@@ -73,10 +84,14 @@ class Fitted:
         data, space, table = self.data, self.facts["space"], self.table(X)
         frame = with_target(table, y, data["target"]).frame
         needed = space + [n for k in ("time", "exogenous", "exposure") for n in names_in(data[k])]
+        needed += [n for k in ("variable", "offset") for n in names_in(data.get(k))]
         needed += names_in(self.facts["site"])
+        optional = [n for k in ("target", "time_end", "censored") for n in names_in(data.get(k))]
+        optional += names_in((data.get("areas") or {}).get("key"))
+        optional += ["variable", "value"] if self.variables else []
         # The library looks among the other columns only for one that is spelled differently.
         if not every_column and all(column in frame for column in needed):
-            frame = frame[frame.columns.intersection(pd.Index([*needed, data["target"]]))]
+            frame = frame[frame.columns.intersection(pd.Index(needed + optional))]
         return table, to_columns(frame, name)
 
     def times(self, instants: Floats) -> "pd.Series[Any]":

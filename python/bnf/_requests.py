@@ -63,12 +63,27 @@ def predict_without_points(
         options.grid = ",".join(map(repr, _numbers(grid)))
     supplied = _supplied(inputs)
 
-    def work() -> _core.Field:
-        options.inputs = [item if isinstance(item, str) else item.path for item in supplied]
-        return _core.predict_field(state.core, options)
+    texts = [item if isinstance(item, str) else item.path for item in supplied]
 
-    field = call(work, progress)
-    return _at_sites(state, field) if grid is None else _on_grid(state, field)
+    def predicted(more: list[str]) -> _core.Field:
+        options.inputs = texts + more
+        return call(lambda: _core.predict_field(state.core, options), progress)
+
+    if not state.variables:
+        field = predicted([])
+        return _at_sites(state, field) if grid is None else _on_grid(state, field)
+    choices = [t for t in texts if t.startswith(("variable=", f"{state.data['variable']}="))]
+    texts = [text for text in texts if text not in choices]
+    names = [choice.partition("=")[2] for choice in choices] or state.variables
+    if state.data["offset"] and len(names) > 1:
+        raise InputError("an offset is of one target; choose it with inputs={'variable': NAME}")
+    fields = {name: predicted([f"variable={name}"]) for name in names}
+    if grid is None:
+        return pd.concat(
+            [_at_sites(state, f, name) for name, f in fields.items()], ignore_index=True
+        )
+    grids = [_on_grid(state, field) for field in fields.values()]
+    return optional_package("xarray", "a grid").concat(grids, pd.Index(names, name="variable"))
 
 
 def box_around(state: Fitted, margin: float) -> list[float]:
@@ -93,10 +108,12 @@ def _supplied(inputs: Inputs) -> list[str | _core.Columns]:
     return [item for part in inputs for item in _supplied(part)]
 
 
-def _at_sites(state: Fitted, field: _core.Field) -> pd.DataFrame:
+def _at_sites(state: Fitted, field: _core.Field, variable: str = "") -> pd.DataFrame:
     sites, times = state.sites(), state.times(np.array(field.instants))
     frame = sites.take(np.tile(np.arange(len(sites)), len(times))).reset_index(drop=True)
     frame.insert(1 if state.facts["site"] else 0, state.time_column, times.repeat(len(sites)).array)
+    if variable:
+        frame["variable"] = variable
     return pd.concat([frame, to_frame(field.answers)], axis=1)
 
 
@@ -112,7 +129,7 @@ def _on_grid(state: Fitted, field: _core.Field) -> TableLike:
         cubes[name] = ((time, north, east), cube.reshape(-1, len(y), len(x)))
     xarray = optional_package("xarray", "a grid")
     grid = xarray.Dataset(cubes, {time: times, north: y, east: x}, {"target": state.data["target"]})
-    for name in cubes if state.data["units"] else ():
+    for name in cubes if state.data["units"] and not isinstance(state.data["units"], dict) else ():
         if str(name).startswith(("mean", "sd", "q")):
             grid[name].attrs["units"] = state.data["units"]
     return grid if state.time_column else grid.squeeze(time, drop=True)

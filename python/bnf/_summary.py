@@ -16,7 +16,8 @@ def _plain(value: Any) -> str:
 def _title(state: Fitted) -> str:
     kind, units = state.facts["settings"]["model"]["type"], state.data["units"]
     name = "default" if kind == "auto" else kind
-    return f"{name} model of {state.data['target']}" + (f" ({units})" if units else "")
+    targets = _plain(state.variables or state.data["target"])
+    return f"{name} model of {targets}" + (f" ({_plain(units)})" if units else "")
 
 
 def _lines(state: Fitted) -> list[tuple[str, str]]:
@@ -27,8 +28,8 @@ def _lines(state: Fitted) -> list[tuple[str, str]]:
         lines.append(
             ("period", f"{facts['first']} to {facts['last']}, in steps of {facts['step']}")
         )
-    for role in ("time", "space", "site", "target", "exogenous", "exposure"):
-        if names := names_in(state.data[role]):
+    for role in ("time", "space", "site", "target", "exogenous", "exposure", "offset"):
+        if names := names_in(state.data.get(role)):
             reason = state.guessed.get(role)
             lines.append((role, ", ".join(names) + (f" (guessed: {reason})" if reason else "")))
     if state.unused:

@@ -24,10 +24,12 @@ def names_in(names: Any) -> list[str]:
     return [str(name) for name in (names if pd.api.types.is_list_like(names) else [names])]
 
 
-def with_target(table: Table, y: ArrayLike | None, name: str) -> Table:
+def with_target(table: Table, y: ArrayLike | None, name: str | list[str]) -> Table:
     """As in scikit-learn, `y` goes with the rows by position."""
     if y is None:
         return table
+    if not isinstance(name, str):
+        raise InputError("several targets are columns of X; leave out y")
     values = y if isinstance(y, pd.Series) else pd.Series(np.asarray(y).ravel())
     if len(values) != len(table.frame):
         raise InputError(f"X has {len(table.frame)} rows, but y has {len(values)} values")
@@ -44,7 +46,9 @@ def data_keys(
     for role, given in roles.items():
         if given is not None and role in data:
             raise InputError(f"{role} is given twice: as an argument, and in data; remove one")
-        if given is not None:
+        if isinstance(given, Mapping):
+            data[role] = dict(given)
+        elif given is not None:
             names = names_in(given)
             single = len(names) == 1 and role not in ("space", "exogenous")
             data[role] = names[0] if single else names or (None if role == "site" else [])

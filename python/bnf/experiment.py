@@ -16,7 +16,7 @@ from bnf._calls import call
 from bnf._columns import to_columns
 from bnf._installation import PathLike, PluginPath, plugin_folders
 from bnf._tables import TableLike, is_table
-from bnf._training import data_keys, with_guesses
+from bnf._training import data_keys, names_in, with_guesses
 from bnf._yaml import Document
 from bnf.explanation import framed
 
@@ -102,12 +102,12 @@ def run(
             return _core.run(file, yaml, sets, names, files, plugins, folder, fresh)
 
         summary = call(work, progress)
-        scores = _read(folder / "scores.csv", ["variant", "group", "dataset"])
+        scores = _read(folder / "scores.csv", ["variant", "group", "dataset", "variable"])
         by_lead = folder / "scores-by-lead.csv"
         return Results(
             scores,
             _predictions(folder, scores, frame),
-            _read(by_lead, ["variant"]) if by_lead.exists() else None,
+            _read(by_lead, ["variant", "variable"]) if by_lead.exists() else None,
             summary,
             (folder / "report.html").read_text(encoding="utf-8"),
             None if out is None else folder,
@@ -126,12 +126,12 @@ def _read(file: Path, texts: list[str]) -> pd.DataFrame:
 def _predictions(folder: Path, scores: pd.DataFrame, frame: pd.DataFrame | None) -> pd.DataFrame:
     folders = {unquote(path.name): path for path in folder.iterdir()}
     parts = []
-    for variant, fold in zip(scores["variant"], scores["fold"], strict=True):
+    for variant, fold in dict.fromkeys(zip(scores["variant"], scores["fold"], strict=True)):
         run_folder = folders[variant] / f"fold-{fold}"
         data = _core.parse_yaml((run_folder / "resolved.yaml").read_text(encoding="utf-8"))["data"]
         part = _read(run_folder / "predictions.csv", [data["site"]] if data["site"] else [])
         if frame is not None and ROW in part:
-            part = _on_own_rows(part, frame, data["target"] in frame)
+            part = _on_own_rows(part, frame, names_in(data["target"])[0] in frame)
         if "fold" in part:
             part = part.rename(columns={"fold": "input_fold"})
         part.insert(0, "fold", fold)

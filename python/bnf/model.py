@@ -18,23 +18,29 @@ from bnf._fitted import Fitted
 from bnf._installation import PathLike, PluginPath, plugin_folders
 from bnf._requests import Grid, Inputs, Levels, Times, options_for, predict_without_points
 from bnf._summary import summary_html, summary_text
-from bnf._tables import TableLike
+from bnf._tables import Table, TableLike
 from bnf._training import Names, data_keys, with_guesses, with_target
+from bnf._variables import row_for_each, scores_by_variable
 from bnf._yaml import Document
 from bnf.errors import InputError, NotFittedError
 from bnf.explanation import Explanation
 
 
 class Model(Estimator):
-    """A model of one quantity over space and time.
+    """A model of one quantity, or of several, over space and time.
 
     Parameters
     ----------
     time, space, site, target
         Names of columns, or of levels of the index. Whatever is left out is guessed, as `bnf init`
-        does; an empty list says that there is none.
+        does; an empty list says that there is none. `target` may list several columns.
     exogenous
         Further inputs, which must be known wherever you predict. They are never guessed.
+    variable, time_end, censored, offset
+        The columns that name each row's variable, end its period, flag its value as a detection
+        limit, and hold another model's output to correct.
+    areas
+        For rows over polygons: `{"path": FILE, "key": COLUMN, "measure": "mean"}`, or "total".
     model
         What an experiment's `model:` takes: a name, a dict or YAML text. None is the default
         recipe.
@@ -61,8 +67,13 @@ class Model(Estimator):
         time: Names = None,
         space: Names = None,
         site: Names = None,
-        target: str | int | None = None,
+        target: Names = None,
         exogenous: Names = None,
+        variable: str | int | None = None,
+        time_end: str | int | None = None,
+        censored: str | int | None = None,
+        offset: str | int | None = None,
+        areas: Mapping[str, Any] | None = None,
         model: str | Mapping[str, Any] | None = None,
         data: Mapping[str, Any] | None = None,
         seed: int = 0,
@@ -74,6 +85,11 @@ class Model(Estimator):
         self.site = site
         self.target = target
         self.exogenous = exogenous
+        self.variable = variable
+        self.time_end = time_end
+        self.censored = censored
+        self.offset = offset
+        self.areas = areas
         self.model = model
         self.data = data
         self.seed = seed
@@ -87,7 +103,8 @@ class Model(Estimator):
         >>> model.settings_["data"]["site"]
         'station'
         """
-        roles = ("time", "space", "site", "target", "exogenous")
+        roles = ["time", "space", "site", "target", "exogenous"]
+        roles += ["variable", "time_end", "censored", "offset", "areas"]
         table, data = data_keys(X, y, {role: getattr(self, role) for role in roles}, self.data)
         model = _core.parse_yaml(self.model) if isinstance(self.model, str) else self.model
         columns = to_columns(table.frame, "the frame")
@@ -114,15 +131,17 @@ class Model(Estimator):
         The options are the flags of `bnf predict`. `quantiles` are 0.025, 0.5 and 0.975 by default,
         and `exceed` adds the probability of exceeding each threshold. A last column,
         `extrapolated`, is there if any point lies far from the data. scikit-learn's own scorers
-        and pipelines are handed the means alone, as they expect.
+        and pipelines are handed the means alone, as they expect. With several targets, points
+        that do not name their variable get a row for each, in a pandas frame.
 
         >>> list(fitted.predict(ozone, quantiles=[0.9], exceed=[50]).columns[-3:])
         ['sd', 'q0.9', 'p_above_50']
         """
         options = options_for(quantiles, exceed, latent, variance_split)
         options.log_density = bool(log_density)
-        table, points = self._state.points(X)
-        answers = self._answers(points, options)
+        table, answers = self._answers(X, options)
+        if self._state.variables and "variable" not in table.frame:
+            answers.insert(0, "variable", table.frame.get(self._state.data["variable"]))
         return answers["mean"].to_numpy() if called_by_sklearn() else table.with_answers(answers)
 
     def sample(
@@ -140,8 +159,8 @@ class Model(Estimator):
         options = options_for([], None)
         options.draws, options.latent_draws = (draws, None) if noise else (None, draws)
         options.seed = seed
-        table, points = self._state.points(X)
-        return table.shaped(self._answers(points, options).filter(regex=r"draw\d+$"), "draw")
+        table, answers = self._answers(X, options)
+        return table.shaped(answers.filter(regex=r"draw\d+$"), "draw")
 
     def forecast(
         self,
@@ -200,9 +219,9 @@ class Model(Estimator):
 
         Measurements are unchanged and gaps hold predictions; `filled` tells them apart, and `sd`,
         the quantiles and any joint `draws` follow. With `existing`, no rows are added. A table with
-        a column for each site keeps that shape, and holds the values alone. The gaps are predicted
-        from what the model knows, so `update` it first if `X` has newer rows. A model that is not
-        yet fitted is fitted to `X`.
+        a column for each site or target keeps that shape, and holds the values alone. The gaps are
+        predicted from what the model knows, so `update` it first if `X` has newer rows. A model
+        that is not yet fitted is fitted to `X`.
 
         >>> complete = fitted.fill(ozone.drop(index=[20, 21]))
         >>> len(complete) == len(ozone), int(complete["filled"].sum())
@@ -230,17 +249,20 @@ class Model(Estimator):
         core, summary = call(lambda: _core.update(state.core, rows, bool(refit)), self.progress)
         names = ("added", "corrected", "unchanged", "new_sites", "scores", "refit_due")
         self.last_update_ = {name: getattr(summary, name) for name in names}
+        self.last_update_["scores"] = scores_by_variable(summary.scores)
         self.fitted_ = state.replaced(core, table)
         return self
 
-    def evaluate(self, X: TableLike, y: ArrayLike | None = None) -> dict[str, float]:
+    def evaluate(self, X: TableLike, y: ArrayLike | None = None) -> dict[str, Any]:
         """The scores of `bnf run` on these rows: n, rmse, mae, mis, crps and coverage.
+
+        With several targets, there is such a dict for each.
 
         >>> fitted.evaluate(ozone)["coverage"] > 0.8
         True
         """
         core, (_, rows) = self._state.core, self._state.points(X, y)
-        return call(lambda: _core.evaluate(core, rows), self.progress)
+        return scores_by_variable(call(lambda: _core.evaluate(core, rows), self.progress))
 
     def score(self, X: TableLike, y: ArrayLike | None = None) -> float:
         """R², the share of the variance that the means explain, as scikit-learn's regressors do.
@@ -248,17 +270,19 @@ class Model(Estimator):
         >>> fitted.score(ozone) > 0
         True
         """
-        target = self.settings_["data"]["target"]
+        target = self._state.only_target("R²")
         error = self.evaluate(X, y)["rmse"]
         observed = pd.to_numeric(with_target(self._state.table(X), y, target).frame[target])
         variance = float(np.nanvar(observed.to_numpy(float, na_value=np.nan)))
         return 1 - error**2 / variance if variance > 0 else float("nan")
 
-    def explain(self, out: PathLike | None = None, *, periods: Sequence[float] = ()) -> Explanation:
+    def explain(
+        self, out: PathLike | None = None, *, periods: Sequence[float] = (), variable: str = ""
+    ) -> Explanation:
         """What the model learned, as the tables and the page of `bnf explain`.
 
         With `out`, their files are kept in that folder. `periods` are the lengths of further
-        cycles to look for, in steps.
+        cycles to look for, in steps. `variable` chooses among several targets.
 
         >>> fitted.explain().html.lower().startswith("<!doctype html>")
         True
@@ -266,7 +290,7 @@ class Model(Estimator):
         core = self._state.core
 
         def write(folder: Path) -> str:
-            return call(lambda: _core.explain(core, folder, list(periods)), self.progress)
+            return call(lambda: _core.explain(core, folder, list(periods), variable), self.progress)
 
         return Explanation.made_by(write, out)
 
@@ -329,9 +353,13 @@ class Model(Estimator):
             raise NotFittedError("this model is not fitted yet; call fit() first, or bnf.load()")
         return self.fitted_
 
-    def _answers(self, points: _core.Columns, options: _core.PredictOptions) -> pd.DataFrame:
-        core = self._state.core
-        return to_frame(call(lambda: _core.predict(core, points, options), self.progress))
+    def _answers(self, X: TableLike, options: _core.PredictOptions) -> tuple[Table, pd.DataFrame]:
+        """The points and their answers, row for row."""
+        state = self._state
+        table, points = state.points(X)
+        answers = to_frame(call(lambda: _core.predict(state.core, points, options), self.progress))
+        named = len(answers) == len(table.frame)
+        return (table if named else row_for_each(table, state.variables)), answers
 
 
 def load(path: PathLike, *, plugin_path: PluginPath = None) -> Model:

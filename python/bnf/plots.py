@@ -20,8 +20,8 @@ def _axes(given: "Axes | None", size: tuple[float, float]) -> "Axes":
 
 
 def _quantity(model: Model) -> str:
-    data = model.settings_["data"]
-    return f"{data['target']} ({data['units']})" if data["units"] else str(data["target"])
+    target, units = model._state.only_target("a plot"), model.settings_["data"]["units"]
+    return f"{target} ({units})" if units else target
 
 
 def plot_forecast(
@@ -40,6 +40,7 @@ def plot_forecast(
     >>> bnf.plot_forecast(fitted, 14, site="s3", observed=ozone).get_title()
     'station s3'
     """
+    quantity = _quantity(model)
     ax = _axes(ax, (8, 3.2))
     state, sites = model._state, model.sites_
     column, time = state.facts["site"], state.time_column
@@ -67,7 +68,7 @@ def plot_forecast(
         values = past[state.data["target"]].to_numpy(float, na_value=np.nan)
         record = pd.Series(values, _drawable(past[time])).sort_index().tail(max(4 * horizon, 30))
         ax.plot(record.index, record, ".-", color="0.2", lw=0.6, ms=4, label="observed")
-    ax.set(title=", ".join(f"{k} {v}" for k, v in place.items()), ylabel=_quantity(model))
+    ax.set(title=", ".join(f"{k} {v}" for k, v in place.items()), ylabel=quantity)
     ax.legend(frameon=False, ncols=4, fontsize="small")
     return ax
 
@@ -93,6 +94,7 @@ def plot_map(
     >>> bnf.plot_map(fitted, "2021-03-01", column="sd", resolution=0.25).get_xlabel()
     'lon'
     """
+    quantity = _quantity(model)
     ax = _axes(ax, (6.4, 4.8))
     state = model._state
     west, south, east, north = box_around(state, 0)
@@ -104,7 +106,7 @@ def plot_map(
     y, x = found[column].dims[-2:]
     values = found[column].to_numpy().reshape(found[column].shape[-2:])
     mesh = ax.pcolormesh(found[x], found[y], values, shading="nearest")
-    ax.figure.colorbar(mesh, ax=ax, label=f"{column} of {_quantity(model)}", shrink=0.8)
+    ax.figure.colorbar(mesh, ax=ax, label=f"{column} of {quantity}", shrink=0.8)
     sites, degrees = model.sites_, state.facts["degrees"]
     across = west + (sites[x] - west + 1e-9) % 360 if degrees else sites[x]
     ax.scatter(across, sites[y], s=6, c="white", edgecolors="black", linewidths=0.4)
@@ -119,13 +121,15 @@ def plot_calibration(model: Model, held_out: TableLike, *, ax: "Axes | None" = N
     >>> bnf.plot_calibration(fitted, ozone).get_ylabel()
     'share of values within it'
     """
+    target = model._state.only_target("a plot")
     ax = _axes(ax, (4, 4))
-    target = model.settings_["data"]["target"]
     nominal = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99])
     lows, highs = np.round((1 - nominal) / 2, 3).tolist(), np.round((1 + nominal) / 2, 3).tolist()
     found = read_table(model.predict(held_out, quantiles=lows + highs), space=[]).frame
     if target not in found or found[target].isna().all():
         raise InputError(f"calibration needs observed values in a column '{target}'")
+    if found[target].dtype.kind not in "fiub" or model.settings_["data"].get("censored"):
+        raise InputError("this plot needs exact values; the report of run() allows for limits")
     found = found[found[target].notna()]
     covered = [
         found[target].between(found[f"q{low}"], found[f"q{high}"]).mean()

@@ -46,4 +46,8 @@ std::vector<Check> inference_checks();
 std::vector<Check> model_checks();
 std::vector<Check> covariance_checks();
 
+/// Two of model_checks(). Each passes a model that does not offer the interface.
+void check_measurements(const PluginUnderTest& tested);
+void check_joining(const PluginUnderTest& tested);
+
 }  // namespace bnf::conformance

@@ -1,7 +1,6 @@
 #include "authoring/conformance/instance.hpp"
 #include "authoring/conformance/sample_data.hpp"
-
-#include "support/parallel.hpp"
+#include "authoring/conformance/silent_fitting.hpp"
 
 #include <bnf/model.hpp>
 
@@ -43,26 +42,6 @@ struct Summaries {
     std::size_t rows;
     std::array<Numbers, asked_levels.size()> quantiles;
     Numbers mean, variance, latent_mean, latent_variance;
-};
-
-/// Shares tasks last to first, which a model must not mind.
-class SilentFitting final : public Fitting {
-public:
-    std::uint64_t seed() const override { return 1; }
-    void loss(std::size_t /*member*/, std::size_t /*step*/, double /*value*/) override {}
-    void chose(std::string_view /*what*/, const Value& /*choice*/) override {}
-    void require_memory(double /*bytes*/, std::string_view /*purpose*/) override {}
-
-    void progress(double done) override {
-        require(done >= 0 && done < 1.001, "it reported that a share of {} is done", done);
-    }
-
-    std::vector<std::string> share(std::size_t count,
-                                   FunctionRef<std::string(std::size_t)> task) override {
-        std::vector<std::string> bytes(count);
-        parallel_for(count, [&](std::size_t i) { bytes[count - 1 - i] = task(count - 1 - i); });
-        return bytes;
-    }
 };
 
 class ModelInstance final : public Instance {
@@ -184,7 +163,10 @@ void check_predictions(const PluginUnderTest& tested) {
 std::vector<Check> model_checks() {
     return with_common_checks(
         {{"predictions", "quantiles, CDF, density and draws agree, whatever the tile",
-          check_predictions}},
+          check_predictions},
+         {"measurements", "any limits that it takes count, and any means agree with their parts",
+          check_measurements},
+         {"joining", "if it joins targets, each keeps its units, also once loaded", check_joining}},
         make_instance<ModelInstance>, /*state=*/true);
 }
 

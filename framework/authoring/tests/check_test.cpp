@@ -33,13 +33,16 @@ std::set<std::string> checks_marked(const std::string& verdict, const Outcome& o
 
 TEST_CASE("plugins built with the frozen SDK pass, and each check fails on its own fault") {
     const std::map<std::string, std::size_t> check_counts{
-        {"likelihood", 11}, {"activation", 7}, {"covariate", 7}, {"inference", 6}, {"model", 6}};
+        {"likelihood", 11}, {"activation", 7}, {"covariate", 7}, {"inference", 6}, {"model", 8}};
     for (const auto& [kind, count] : check_counts) {
         const Outcome sound = check_specimen(kind, "");
         INFO(kind << ":\n" << sound.out << sound.err);
         CHECK(sound.status == 0);
-        const std::set<std::string> checks = checks_marked("ok", sound);
+        std::set<std::string> checks = checks_marked("ok", sound);
         CHECK(checks.size() == count);
+        // These interfaces are newer than that SDK, so the command's tests plant their faults.
+        checks.erase("measurements");
+        checks.erase("joining");
         for (const std::string& check : checks) {
             const Outcome faulty = check_specimen(kind, check, "--only " + check);
             INFO("with the fault " << check << ":\n" << faulty.out << faulty.err);

@@ -59,6 +59,14 @@ TEST_CASE("a censored value is scored, and filled, by what is known of it") {
           Approx(2 - 4 * normal_density(0)).epsilon(1e-5));
 }
 
+TEST_CASE("the conformance checks find that the probe ignores limits and other targets' units") {
+    const Workbench bench;
+    const std::string check =
+        "bnf plugins check " + Workbench::probe_folder() + "/*probe.so --set takes=all --only ";
+    check_contains(bench.expect(1, check + "measurements").out, "with values below a limit");
+    check_contains(bench.expect(1, check + "joining").out, "for a target whose mean is");
+}
+
 TEST_CASE("limits are refused where they say nothing or cannot be used") {
     const Workbench bench;
     const std::string fit = "bnf fit own.yaml --out m.bnf ";

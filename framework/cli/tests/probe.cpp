@@ -59,21 +59,25 @@ public:
         const auto choice = [](const char* name, std::vector<std::string> words) {
             return Option{.name = name, .type = Type::text, .fallback = words[0], .words = words};
         };
-        return {"probe",
-                "3.1",
-                "a model for testing the host",
-                {{"members", Type::integer, "2"},
-                 {"batches", Type::integer, "1"},
-                 {"level", Type::number, "0"},
-                 {"jitter", Type::number, "1"},
-                 {"bytes", Type::number, "0"},
-                 {"padding", Type::integer, "0"},
-                 {"borrows", Type::text, "null"},
-                 choice("fault", {"none", "fit", "task", "input", "nan"}),
-                 choice("answers", {"all", "median"}),
-                 choice("record", {"none", "kept"}),
-                 choice("takes", {"points", "all"}),
-                 choice("draws", {"none", "whole", "streamed"})}};
+        Declaration declared{"probe",
+                             "3.1",
+                             "a model for testing the host",
+                             {{"members", Type::integer, "2"},
+                              {"batches", Type::integer, "1"},
+                              {"level", Type::number, "0"},
+                              {"jitter", Type::number, "1"},
+                              {"bytes", Type::number, "0"},
+                              {"padding", Type::integer, "0"},
+                              {"borrows", Type::text, "null"},
+                              choice("fault", {"none", "fit", "task", "input", "nan"}),
+                              choice("answers", {"all", "median"}),
+                              choice("record", {"none", "kept"}),
+                              choice("takes", {"points", "all"}),
+                              choice("draws", {"none", "whole", "streamed"})}};
+        for (Option& option : declared.options) {
+            option.help = "for tests";
+        }
+        return declared;
     }
 
     Probe(const Value& options, Host& host) : options_(options), host_(host) {}
