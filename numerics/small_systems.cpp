@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace bnf::numerics {
 namespace {
@@ -107,9 +108,27 @@ void Square::add(const Square& other, double weight) {
 }
 
 void Square::multiply(std::span<const double> x, std::span<double> out) const {
-    const double* from = padded_copy(x);
-    vectorised([&] {
-        row_products(*this, 0, from, size_, [&](std::size_t i, double sum) { out[i] = sum; });
+    const double* from = x.data();
+    // By symmetry it is a sum of the rows, which needs no sum across a vector.
+    vectorised([from, out, size = size_, first = values_.data(), stride = stride_] {
+        constexpr std::size_t abreast = 6;
+        for (std::size_t k = 0; k < size; k += abreast * lanes) {
+            Lanes sums[abreast] = {};
+            std::size_t starts[abreast];
+#pragma GCC unroll 6
+            for (std::size_t c = 0; c < abreast; ++c) {
+                starts[c] = std::min(k + c * lanes, stride - lanes);
+            }
+            for (std::size_t i = 0; i < size; ++i) {
+#pragma GCC unroll 6
+                for (std::size_t c = 0; c < abreast; ++c) {
+                    sums[c] += from[i] * lanes_at(first + i * stride + starts[c]).values;
+                }
+            }
+            double found[abreast * lanes];
+            std::memcpy(found, sums, sizeof(found));
+            std::copy_n(found, std::min(size - k, abreast * lanes), out.data() + k);
+        }
     });
 }
 

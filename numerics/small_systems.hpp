@@ -36,7 +36,7 @@ public:
     /// Adds `weight` times a matrix of the same size.
     void add(const Square& other, double weight);
 
-    /// out := this x, for a matrix with both triangles filled.
+    /// out := this x, for a symmetric matrix with both triangles filled.
     void multiply(std::span<const double> x, std::span<double> out) const;
 
 private:

@@ -16,7 +16,7 @@ _bnf() {
     elif [[ $command == plugins && $COMP_CWORD -eq 2 ]]; then
         choices="new check $(_bnf_names "$bnf" plugins)"
     elif [[ $command == plugins && $before == new ]]; then
-        choices="likelihood activation covariate inference model covariance"
+        choices="likelihood activation covariate inference model covariance record_covariate"
     else
         COMPREPLY=() # the shell then offers files
         return

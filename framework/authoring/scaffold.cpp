@@ -21,6 +21,7 @@ namespace fs = std::filesystem;
 void check_kind(const std::string& kind) {
     std::vector<std::string> kinds(all_kinds.size());
     std::ranges::transform(all_kinds, kinds.begin(), name_of);
+    kinds.emplace_back("record_covariate");
     if (!contains(kinds, kind)) {
         throw InputError(fmt::format("unknown kind '{}'; {}", kind, suggest(kind, kinds)));
     }

@@ -52,7 +52,7 @@ Command plugins_command() {
                 "  bnf plugins NAME            gives one plugin's options and defaults\n"
                 "  bnf plugins new KIND NAME   writes the folder NAME, with a working plugin to\n"
                 "                              edit; KIND is likelihood, activation, covariate,\n"
-                "                              inference, model or covariance\n"
+                "                              record_covariate, inference, model or covariance\n"
                 "  bnf plugins check LIBRARY   runs the checks that bnf's own plugins pass, each\n"
                 "                              in its own process; --set OPTION=VALUE sets one of\n"
                 "                              the plugin's options\n",

@@ -5,10 +5,17 @@
 #include "auto/released.hpp"
 #include "kriging/blocks/with_blocks.hpp"
 
+#include <bnf/joint.hpp>
+
 namespace bnf::recipe {
 namespace {
 
-class Auto final : public Model, public Updatable, public TakesSupport, public Angular {
+class Auto final : public Model,
+                   public Updatable,
+                   public TakesSupport,
+                   public Angular,
+                   public Joinable,
+                   public TakesMeasurements {
 public:
     static Declaration declare() {
         return {
@@ -27,6 +34,11 @@ public:
                  .fallback = "true",
                  .help =
                      "try a neural field that reads the neighbours and the past, besides kriging"},
+                {.name = "covariates",
+                 .type = Type::covariate,
+                 .fallback = "[kriged, own_record, same_phase, nearest_sites, other_variables]",
+                 .help = "what that field reads, besides the position and the exogenous inputs",
+                 .shape = Shape::list},
                 {.name = "holdout",
                  .type = Type::number,
                  .fallback = "0.1",
@@ -57,7 +69,8 @@ public:
                    .holdout = options["holdout"].number(),
                    .neighbours = options["neighbours"].count(),
                    .trials = options["trials"].count(),
-                   .covariance = StatedCovariance::read(options, host)} {}
+                   .covariance = StatedCovariance::read(options, host)},
+          covariates_(options["covariates"], host) {}
 
     void* extension(std::string_view name) override {
         if (name == Updatable::id && (!released_ || released_->updatable())) {
@@ -65,6 +78,12 @@ public:
         }
         if (name == Angular::id && recipe_ && recipe_->support().angle) {
             return static_cast<Angular*>(this);
+        }
+        if (name == Joinable::id) {
+            return static_cast<Joinable*>(this);
+        }
+        if (name == TakesMeasurements::id) {
+            return static_cast<TakesMeasurements*>(this);
         }
         return name == TakesSupport::id ? static_cast<TakesSupport*>(this) : nullptr;
     }
@@ -80,8 +99,61 @@ public:
     }
 
     void fit(const Rows& training, Fitting& fitting) override {
-        require_counts(training);
-        recipe_ = std::make_unique<Recipe>(training, options_, host_, fitting);
+        fit_measurements({training}, fitting);
+    }
+
+    Abilities abilities() const override { return {.censoring = true}; }
+
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
+        require_counts(training.rows);
+        for (const Auto* other : variables_) {
+            if (other->recipe_) {
+                options_.embedding = other->recipe_->kriged().embedding;
+            }
+        }
+        recipe_ = std::make_unique<Recipe>(training, options_, covariates_, host_, fitting);
+        if (variables_.empty()) {
+            recipe_->learn(options_, fitting);
+        }
+    }
+
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
+        return predict(asked.rows);
+    }
+
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
+        draw(asked.rows, seed, noise, out);
+    }
+
+    void update_measurements(const Measurements& added) override {
+        if (released_ && Limits(added.censored).any()) {
+            throw InputError(
+                "this model was fitted by version 1 of `auto`, which cannot take values beyond "
+                "detection limits; fit it again");
+        }
+        recipe_ ? recipe_->update(added) : released_->update(added.rows);
+    }
+
+    void join(std::span<Joinable* const> models, std::size_t own) override {
+        for (Joinable* model : models) {
+            variables_.push_back(static_cast<const Auto*>(model));
+        }
+        own_ = own;
+    }
+
+    void fit_jointly(Fitting& fitting) override {
+        refresh();
+        recipe_->learn(options_, fitting);
+    }
+
+    void refresh() override {
+        std::vector<const Kriged*> all;
+        for (const Auto* model : variables_) {
+            Reader::require(model->recipe_ != nullptr);
+            all.push_back(&model->recipe_->kriged());
+        }
+        recipe_->join(all, own_);
     }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
@@ -92,9 +164,7 @@ public:
         recipe_ ? recipe_->draw(rows, seed, noise, out) : released_->draw(rows, seed, noise, out);
     }
 
-    void update(const Rows& rows) override {
-        recipe_ ? recipe_->update(rows) : released_->update(rows);
-    }
+    void update(const Rows& rows) override { update_measurements({rows}); }
 
     void save(Writer& out) const override {
         out.version(recipe_ ? 2 : 1);
@@ -103,7 +173,7 @@ public:
 
     void load(Reader& in) override {
         if (in.version(2, "auto") == 2) {
-            recipe_ = std::make_unique<Recipe>(in, options_.covariance, host_);
+            recipe_ = std::make_unique<Recipe>(in, options_.covariance, covariates_, host_);
         } else {
             released_ = std::make_unique<ReleasedRecipe>(in, given_, host_);
         }
@@ -113,6 +183,10 @@ private:
     Host& host_;
     Value given_;
     RecipeOptions options_;
+    Covariates covariates_;
+    /// With several targets, the model of each.
+    std::vector<const Auto*> variables_;
+    std::size_t own_ = 0;
     /// One of the two, once it is fitted or loaded.
     std::unique_ptr<Recipe> recipe_;
     std::unique_ptr<ReleasedRecipe> released_;

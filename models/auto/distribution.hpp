@@ -39,8 +39,8 @@ struct Component {
 
 /// A mixture of normals on the link's scale, taken back to the target's. What falls beyond a bound
 /// lands on it, which gives zeros their own probability, and whole numbers come by rounding.
-std::unique_ptr<Distribution> linked_normals(std::vector<Component> components, const Link& link,
-                                             const Support& support);
+std::unique_ptr<Distribution> linked_normals(const std::vector<Component>& components,
+                                             const Link& link, const Support& support);
 
 class Distributions final : public Predictive, public Angular {
 public:

@@ -24,6 +24,7 @@ public:
             if (random.below(examples.size()) < enough) {
                 sample_.push_back(i);
                 y.push_back(examples.rows[i].y);
+                sides.push_back(examples.rows[i].side);
                 blocks.push_back(examples.rows[i].block);
             }
         }
@@ -41,7 +42,8 @@ public:
                 }
             }
             if (!networks.empty()) {
-                add_network(networks[fold], view(features, found.size(), examples_.columns), found);
+                add_network(networks[fold],
+                            for_network(view(features, found.size(), examples_.columns)), found);
             }
             for (std::size_t s = 0, next = 0; s < sample_.size(); ++s) {
                 own[s] = examples_.rows[sample_[s]].fold == fold ? found[next++] : own[s];
@@ -85,6 +87,7 @@ public:
     }
 
     Vector y;
+    std::vector<Censoring> sides;
     std::vector<std::uint32_t> blocks;
 
 private:
@@ -129,6 +132,7 @@ Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool 
         alone[c] = 1;
         forecasts[c] = Forecasts(held.y.size(), head.support().whole,
                                  [&](std::size_t s) { return held.distribution(s, alone, 0); });
+        forecasts[c].censor(held.y, held.sides);
     });
     for (const Forecasts& own : forecasts) {
         scores.crps.push_back(own.crps(held.y));
@@ -140,7 +144,7 @@ Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool 
     const auto [bias, error] = held.bias(weights_, 0, set.episodic);
     scores.bias = bias * static_cast<double>(held.y.size()) /
                   std::accumulate(held.y.begin(), held.y.end(), 0.0);
-    if (head.is_amount() && square(bias) > 2 * square(error)) {
+    if (head.is_amount() && !Limits(held.sides).any() && square(bias) > 2 * square(error)) {
         const double step = std::copysign(0.1, -bias);
         const double slope = (held.bias(weights_, step, set.episodic)[0] - bias) / step;
         correction_ =
@@ -162,7 +166,11 @@ double Ensemble::score_kriging(const ValidationSet& set, const Head& head) {
         std::vector<Component> components;
         head.append(linear(examples.features(i)), inputs.baselines[by_kriging], 1, components);
         auto distribution = head.distribution(std::move(components), 0, inputs);
-        surprises[i] = -distribution->log_density(y[i]);
+        const Censoring side = set.rows[i].side;
+        const double below = side == Censoring::none ? 0 : distribution->cdf(y[i]);
+        surprises[i] = side == Censoring::none
+                           ? -distribution->log_density(y[i])
+                           : -std::log(side == Censoring::below ? below : 1 - below);
         return distribution;
     });
     // A few accidents must not decide.
@@ -170,6 +178,10 @@ double Ensemble::score_kriging(const ValidationSet& set, const Head& head) {
     double surprise = 0;
     for (const double own : surprises) {
         surprise += std::min(own, limit) / static_cast<double>(y.size());
+    }
+    // Only the log score is fair to censored rows.
+    if (std::ranges::count(set.rows, Censoring::none, &ValidationRow::side) < std::ssize(y)) {
+        return surprise;
     }
     const double ratio = Scaling::of(forecasts.means).centre / Scaling::of(y).centre;
     const double bias =
@@ -192,7 +204,7 @@ std::vector<std::unique_ptr<Distribution>> Ensemble::predict(
             outputs[r] = linear(features.row(r));
         }
         if (network != nullptr) {
-            add_network(*network, features, outputs);
+            add_network(*network, for_network(features), outputs);
         }
         for (std::size_t r = 0; r < rows.size() && weight > 0; ++r) {
             head.append(outputs[r], rows[r]->baselines[linear.guess], weight, components[r]);
@@ -232,7 +244,8 @@ void Ensemble::load(Reader& in) {
     Reader::require(weights_.size() == candidate_names.size() && std::ranges::max(weights_) > 0 &&
                     networks_.size() == (weights_[field_candidate] > 0 ? folds : 0));
     for (const Weights& network : networks_) {
-        Reader::require(network.size() == weight_count(scaling_.columns()));
+        Reader::require(scaling_.columns() > Inputs::bounds.back() &&
+                        network.size() == weight_count(scaling_.columns() - Inputs::bounds.back()));
         read(under_networks_.emplace_back());
     }
 }

@@ -81,11 +81,13 @@ Likelihood count_likelihood(const Part& part, double y) {
 
 }  // namespace
 
-Head::Observed Head::observed(double y) const {
+Head::Observed Head::observed(double y, Censoring side) const {
     const double half = support_.whole ? 0.5 : 0;
     const bool bounded = !support_.angle;
-    return {y, bounded && y <= support_.lower ? -infinity : link_(y - half),
-            bounded && y >= support_.upper ? infinity : link_(y + half)};
+    return {
+        y,
+        side == Censoring::below || (bounded && y <= support_.lower) ? -infinity : link_(y - half),
+        side == Censoring::above || (bounded && y >= support_.upper) ? infinity : link_(y + half)};
 }
 
 double Head::loss(const Outputs& outputs, const Baseline& baseline, const Observed& value,
@@ -136,8 +138,7 @@ std::unique_ptr<Distribution> Head::distribution(std::vector<Component> all, dou
         return negative_binomials(std::move(all));
     }
     const Link link{link_.power, link_.origin, factor * link_.shift, factor * inputs.knee};
-    return linked_normals(std::move(all), link,
-                          support_.angle ? Support{guess - 180, guess + 180} : support_);
+    return linked_normals(all, link, support_.angle ? Support{guess - 180, guess + 180} : support_);
 }
 
 }  // namespace bnf::recipe

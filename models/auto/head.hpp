@@ -27,7 +27,8 @@ public:
     };
     using Outputs = std::array<double, size>;
 
-    /// A value as an interval of the link, which has no length unless it is rounded or at a bound.
+    /// A value as an interval of the link, which has no length unless it is rounded, censored or at
+    /// a bound.
     struct Observed {
         double y = 0;
         double low = 0;
@@ -36,7 +37,8 @@ public:
 
     Head(const Support& support, const Link& link) : support_(support), link_(link) {}
 
-    Observed observed(double y) const;
+    /// If it is censored, `y` is the limit.
+    Observed observed(double y, Censoring side = Censoring::none) const;
 
     /// The negative log likelihood, up to a constant. No one row can pull on it without limit.
     double loss(const Outputs& outputs, const Baseline& baseline, const Observed& value,

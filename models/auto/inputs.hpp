@@ -1,6 +1,7 @@
 // What the record says of a row: two first guesses, and the numbers from which they are improved.
 #pragma once
 
+#include "auto/covariates.hpp"
 #include "auto/record.hpp"
 
 namespace bnf::recipe {
@@ -17,8 +18,8 @@ struct Baseline {
 enum Guess : std::uint8_t { by_climatology, by_kriging };
 
 struct Inputs {
-    /// Where the features of each Guess begin and end. The neural field reads all there are.
-    static constexpr std::array<std::size_t, 3> bounds{0, 5, 30};
+    /// Where the features of each Guess begin and end. The neural field reads those after them.
+    static constexpr std::array<std::size_t, 3> bounds{0, 5, 31};
 
     std::array<Baseline, 2> baselines;
     /// NaN where there is nothing to read.
@@ -28,19 +29,16 @@ struct Inputs {
     /// Shares of kriging's variance: the site's level of all, and noise of the rest.
     double level_share = 0;
     double noise_share = 0;
+    /// Whether the empirical covariance had a say.
+    bool blended = false;
 };
 
-/// How a row is put to the record.
-struct Question {
-    Mask mask;
-    /// What the empirical covariance says under the mask.
-    std::optional<Empirical> empirical;
-};
+RecordLayout layout_of(const Record& record, std::size_t other_variables);
 
 /// Nothing that a question's mask hides reaches its inputs, other than through the means of
-/// `krigings`, which are of the record's observations. `as_new` hides each row's site from those.
-std::vector<Inputs> read_inputs(const Record& record, const Krigings& krigings, const Rows& rows,
-                                std::span<const Question> questions, bool as_new,
+/// `krigings`, which are of the record's observations, and what stands for censored neighbours.
+std::vector<Inputs> read_inputs(const Record& record, const Krigings& krigings,
+                                const Covariates& covariates, const Questions& questions,
                                 std::size_t neighbours);
 
 }  // namespace bnf::recipe

@@ -18,15 +18,16 @@ using kernels::transposed;
 constexpr std::size_t units = 32;
 constexpr std::size_t layers = 3;
 constexpr std::size_t batch_rows = 128;
+constexpr std::size_t skipped = Inputs::bounds.back();
 
 /// The values of a batch of rows: the features, each hidden layer, and the outputs, side by side.
 class Pass {
 public:
-    explicit Pass(std::size_t columns)
+    Pass(std::size_t columns, bool training)
         : columns_(columns),
           stride_(start(layers) + Head::size),
           values_(batch_rows * stride_),
-          slopes_(values_.size()) {}
+          slopes_(training ? values_.size() : 0) {}
 
     std::span<float> features(std::size_t r) { return {values_.data() + r * stride_, columns_}; }
     float output(std::size_t r, std::size_t k) const {
@@ -90,11 +91,11 @@ class Member {
 public:
     Member(const Examples& examples, const LinearRegression& linear, std::size_t fold,
            Random random)
-        : averaged(weight_count(examples.columns)),
+        : averaged(weight_count(examples.columns - skipped)),
           examples_(examples),
           training_(examples.of_fold(fold, false)),
           held_(examples.of_fold(fold, true)),
-          pass_(examples.columns),
+          pass_(examples.columns - skipped, true),
           gradient_(averaged.size()),
           adam_(averaged.size(), {.beta2 = 0.99}),
           random_(random) {
@@ -147,7 +148,7 @@ private:
     /// The group lasso's step: each feature's weights move toward zero together, so the many that
     /// say nothing of this record stay switched off.
     void shrink_features(float by) {
-        for (std::size_t c = 0; c + 1 < examples_.columns; ++c) {
+        for (std::size_t c = 0; c + 1 < examples_.columns - skipped; ++c) {
             float squares = 1e-12F;
             for (std::size_t l = 1; l <= layers; ++l) {
                 const std::span<const float> row = pass_.layer(weights_.data(), l).row(c);
@@ -170,7 +171,8 @@ private:
     /// Also sets the slopes of the outputs.
     double loss(const Weights& weights, std::span<const Index> rows) {
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            std::ranges::copy(examples_.features(rows[r]), pass_.features(r).begin());
+            std::ranges::copy(examples_.features(rows[r]).subspan(skipped),
+                              pass_.features(r).begin());
         }
         pass_.forward(weights, rows.size());
         double sum = 0;
@@ -210,7 +212,7 @@ std::size_t weight_count(std::size_t columns) {
 
 void add_network(const Weights& weights, View<const float> features,
                  std::span<Head::Outputs> outputs) {
-    Pass pass(features.columns);
+    Pass pass(features.columns, false);
     for (std::size_t first = 0; first < features.rows; first += batch_rows) {
         const std::size_t rows = std::min(batch_rows, features.rows - first);
         for (std::size_t r = 0; r < rows; ++r) {

@@ -8,8 +8,8 @@ namespace bnf::recipe {
 namespace {
 
 /// Tells ordinary values from unusual ones, and those from ones too far out to believe alone.
-struct Limits {
-    explicit Limits(const Vector& y) {
+struct Ranges {
+    explicit Ranges(const Vector& y) {
         const double low = quantile_of(y, 0.02);
         const double high = quantile_of(y, 0.98);
         const double range = high - low;
@@ -48,19 +48,19 @@ std::vector<std::uint8_t> find_spikes(const Rows& rows) {
     for (Index r = 0; r < rows.size(); ++r) {
         records[rows.site[r]].push_back(r);
     }
-    const Limits pooled({rows.target.begin(), rows.target.end()});
+    const Ranges pooled({rows.target.begin(), rows.target.end()});
     std::vector<std::uint8_t> unusual(rows.size());
     for (const Indices& record : records) {
         Vector y(record.size());
         std::ranges::transform(record, y.begin(), [&](Index r) { return rows.target[r]; });
-        const Limits limits = y.size() < enough ? pooled : Limits(y);
+        const Ranges limits = y.size() < enough ? pooled : Ranges(y);
         const auto ordinary = [&](std::size_t i) {
-            return i >= y.size() || Limits::within(limits.ordinary, y[i]);
+            return i >= y.size() || Ranges::within(limits.ordinary, y[i]);
         };
         for (std::size_t i = 0; i < y.size(); ++i) {
             unusual[record[i]] = ordinary(i) ? 0 : 1;
             const bool alone = ordinary(i - 1) && ordinary(i + 1);
-            spikes[record[i]] = alone && !Limits::within(limits.credible, y[i]) ? 1 : 0;
+            spikes[record[i]] = alone && !Ranges::within(limits.credible, y[i]) ? 1 : 0;
         }
     }
     for (std::size_t first = 0, last = 0; first < rows.size(); first = last) {
@@ -75,6 +75,10 @@ std::vector<std::uint8_t> find_spikes(const Rows& rows) {
     return spikes;
 }
 
+Censoring side_of(std::span<const Censoring> sides, std::size_t r) {
+    return sides.empty() ? Censoring::none : sides[r];
+}
+
 std::vector<Point> keys_of(const Rows& rows) {
     std::vector<Point> keys(rows.size());
     for (std::size_t r = 0; r < rows.size(); ++r) {
@@ -85,33 +89,46 @@ std::vector<Point> keys_of(const Rows& rows) {
 
 }  // namespace
 
-Observations::Observations(const Rows& rows) : schema_(*rows.schema) {
-    sort_out(rows);
+Observations::Observations(const Measurements& given) : schema_(*given.rows.schema) {
+    sort_out(given.rows, given.censored);
 }
 
-Observations::Observations(const Observations& before, const Rows& added) : schema_(*added.schema) {
+Observations::Observations(const Observations& before, const Measurements& added)
+    : schema_(*added.rows.schema) {
     Frame held;
+    std::vector<Censoring> held_sides;
     const Rows used = before.rows();
     const Rows spikes = before.spikes();
     for (std::size_t u = 0, s = 0; u + s < used.size() + spikes.size();) {
         const bool spike =
             u == used.size() || (s < spikes.size() && std::pair(spikes.time[s], spikes.site[s]) <
                                                           std::pair(used.time[u], used.site[u]));
+        held_sides.push_back(spike ? Censoring::none : side_of(before.censored(), u));
         held.append(spike ? spikes : used, spike ? s++ : u++);
     }
     const Rows old = held.rows();
     Frame all;
-    for (const auto [is_added, r] : merge_records(keys_of(old), keys_of(added))) {
-        all.append(is_added ? added : old, r);
+    std::vector<Censoring> sides;
+    for (const auto [is_added, r] : merge_records(keys_of(old), keys_of(added.rows))) {
+        all.append(is_added ? added.rows : old, r);
+        sides.push_back(side_of(is_added ? added.censored : held_sides, r));
     }
-    sort_out(all.rows());
+    sort_out(all.rows(), sides);
 }
 
-void Observations::sort_out(const Rows& rows) {
+void Observations::sort_out(const Rows& rows, std::span<const Censoring> sides) {
     const std::vector<std::uint8_t> spikes = find_spikes(rows);
+    const bool any = std::ranges::any_of(sides, [](Censoring x) { return x != Censoring::none; });
+    for (Vector* column : {&used_.time, &used_.clock, &used_.target}) {
+        column->reserve(rows.size());
+    }
+    used_.space.reserve(rows.size() * rows.space.columns);
     for (std::size_t r = 0; r < rows.size(); ++r) {
-        if (rows.exposure.empty() || rows.exposure[r] > 0) {
-            (spikes[r] != 0 ? spikes_ : used_).append(rows, r);
+        if (spikes[r] != 0 && side_of(sides, r) == Censoring::none) {
+            spikes_.append(rows, r);
+        } else if (rows.exposure.empty() || rows.exposure[r] > 0) {
+            used_.append(rows, r);
+            censored_.insert(censored_.end(), any ? 1 : 0, side_of(sides, r));
         }
     }
     used_.schema = spikes_.schema = &schema_;
@@ -121,7 +138,7 @@ void Observations::sort_out(const Rows& rows) {
 }
 
 void Observations::save(Writer& out) const {
-    out.put(schema_.space.size(), schema_.exogenous.size());
+    out.put(schema_.space.size(), schema_.exogenous.size(), censored_);
     for (const Frame* frame : {&used_, &spikes_}) {
         // A site's position is written when it changes, and the clock where it is not the time.
         const Rows rows = frame->rows();
@@ -146,7 +163,7 @@ Observations::Observations(Reader& in) {
     constexpr std::int32_t most_sites = 1 << 26;
     std::size_t axes = 0;
     std::size_t inputs = 0;
-    in.get(axes, inputs);
+    in.get(axes, inputs, censored_);
     Reader::require(axes <= 1000 && inputs <= 100000);
     schema_.space.resize(axes);
     schema_.exogenous.resize(inputs);
@@ -173,7 +190,8 @@ Observations::Observations(Reader& in) {
         }
         frame->line.resize(count);
     }
-    Reader::require(!used_.time.empty() && std::ranges::is_sorted(used_.time));
+    Reader::require(!used_.time.empty() && std::ranges::is_sorted(used_.time) &&
+                    (censored_.empty() || censored_.size() == used_.time.size()));
 }
 
 }  // namespace bnf::recipe

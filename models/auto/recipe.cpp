@@ -28,21 +28,30 @@ void report_target(const Observations& observations, const Support& support, Fit
 
 /// Kriges on each scale with little effort, and keeps the one that predicts the same hidden rows
 /// best.
-Record choose_scale(const Rows& training, const RecipeOptions& options, const Host& host,
+Record choose_scale(const Measurements& training, const RecipeOptions& options, const Host& host,
                     Fitting& fitting) {
-    fitting.require_memory(900.0 * static_cast<double>(training.size()), "the default recipe");
+    fitting.require_memory(320.0 * static_cast<double>(training.size()), "the default recipe");
     const Random random(fitting.seed());
     const auto observations = std::make_shared<const Observations>(training);
-    const Support support = Support::of(observations->rows(), options.stated);
+    const Support support =
+        Support::of(observations->rows(), options.stated, observations->censored());
+    support.allow(training.censored);
     report_target(*observations, support, fitting);
     // A stated variance is in the target's own units.
     const bool transforms =
         options.transforms && !(options.covariance && options.covariance->states_variance());
     std::vector<Link> links =
-        transforms ? Record::links_for(observations->rows(), support) : std::vector<Link>(1);
+        transforms ? Record::links_for(*observations, support) : std::vector<Link>(1);
     links.resize(training.size() < 2 * rows_for_validation ? 1 : links.size());
 
+    const auto krige = [&](const Link& link) {
+        return Record(observations, support, link, {options.covariance, options.embedding},
+                      random.stream(0), host);
+    };
+    // A large record is kriged again rather than held twice.
+    const bool large = training.size() > 2'000'000;
     std::optional<Record> best;
+    Link chosen;
     double least = infinity;
     double first = 0;
     Value scores = Value::map();
@@ -51,15 +60,17 @@ Record choose_scale(const Rows& training, const RecipeOptions& options, const Ho
                          static_cast<double>(links.size()));
     };
     for (const Link& link : links) {
-        Record record(observations, support, link, options.covariance, random.stream(0), host);
+        Record record = krige(link);
         if (links.size() == 1) {
             return record;
         }
         const std::size_t effort = std::max<std::size_t>(options.trials / 4, 100);
         record.fit_covariances(effort, options.neighbours, random.stream(1), host, tick);
-        const auto sets = validation_sets(
-            record, {3 * effort, std::min<std::size_t>(options.neighbours, 30), options.holdout},
-            random.stream(2), host, tick);
+        const auto sets =
+            validation_sets(record, {},
+                            {3 * effort, 3 * effort, std::min<std::size_t>(options.neighbours, 30),
+                             options.holdout},
+                            random.stream(2), host, tick);
         Vector logs(sets.size(), std::nan(""));
         host.parallel_for(sets.size(), [&](std::size_t s) {
             if (sets[s].rows.size() >= rows_for_validation) {
@@ -68,24 +79,29 @@ Record choose_scale(const Rows& training, const RecipeOptions& options, const Ho
         });
         std::erase_if(logs, [](double x) { return std::isnan(x); });
         const double score = Scaling::of(logs).centre;
-        first = best ? first : score;
+        const bool is_first = &link == links.data();
+        first = is_first ? score : first;
         scores.set(link.name(), rounded(std::exp(score - first), 3));
         // A near tie goes to a power, under which a long tail is easier to learn.
-        if (!best || score < least - (link.power == Link::linear ? 0.005 : 0)) {
-            best.emplace(std::move(record));
+        if (is_first || score < least - (link.power == Link::linear ? 0.005 : 0)) {
+            if (!large) {
+                best.emplace(std::move(record));
+            }
+            chosen = link;
             least = score;
         }
     }
     fitting.chose("relative held-out error by scale", scores);
-    return std::move(best).value();
+    return best ? std::move(*best) : krige(chosen);
 }
 
 }  // namespace
 
-Recipe::Recipe(const Rows& training, const RecipeOptions& options, const Host& host,
-               Fitting& fitting)
+Recipe::Recipe(const Measurements& training, const RecipeOptions& options, Covariates& covariates,
+               const Host& host, Fitting& fitting)
     : host_(host),
       record_(choose_scale(training, options, host, fitting)),
+      covariates_(covariates),
       neighbours_(options.neighbours),
       situations_(record_.rows()) {
     const Random random(fitting.seed());
@@ -94,16 +110,38 @@ Recipe::Recipe(const Rows& training, const RecipeOptions& options, const Host& h
                             [&] { fitting.progress(0.25); });
     fitting.progress(0.35);
     record_.tune_blend(options.trials, neighbours_, random.stream(3), host);
-    record_.krigings()[0]->report(*training.schema, fitting);
+    kriged().report(*training.rows.schema, fitting);
+    covariates_.prepare(record_.rows(), layout_of(record_, 0));
+}
+
+void Recipe::join(const std::vector<const Kriged*>& all, std::size_t own) {
+    // An angle's cosine may inform the others, but it is not informed.
+    if (!support().angle) {
+        record_.krigings()[0]->others.join(all, own, host_);
+    }
+    if (other_variables_ != kriged().others.size()) {
+        other_variables_ = kriged().others.size();
+        covariates_.lay_out(layout_of(record_, other_variables_));
+    }
+}
+
+void Recipe::learn(const RecipeOptions& options, Fitting& fitting) {
+    if (other_variables_ > 0) {
+        record_.fit_cokriging(options.trials, neighbours_, Random(fitting.seed()).stream(9), host_);
+        kriged().report_cokriging(fitting);
+    }
     fit_ensembles(options, fitting);
     fitting.progress(1);
 }
 
 void Recipe::fit_ensembles(const RecipeOptions& options, Fitting& fitting) {
     const Random random(fitting.seed());
-    const auto sets =
-        validation_sets(record_, {5 * options.trials, neighbours_, options.holdout, true},
-                        random.stream(4), host_, [&] { fitting.progress(0.5); });
+    // Gaps come in the most kinds, so a large record gives more of them.
+    const std::size_t gaps =
+        std::clamp(record_.rows().size() / 8, 5 * options.trials, 10 * options.trials);
+    const auto sets = validation_sets(
+        record_, covariates_, {5 * options.trials, gaps, neighbours_, options.holdout, true},
+        random.stream(4), host_, [&] { fitting.progress(0.5); });
     const Head head(support(), record_.link());
     const auto [least, most] = std::ranges::minmax(record_.rows().target);
     const auto usable = [&, varies = least < most](std::size_t s) {
@@ -138,7 +176,7 @@ void Recipe::fit_ensembles(const RecipeOptions& options, Fitting& fitting) {
         }
         fitting.chose("held-out CRPS, " + name, crps);
         fitting.chose("mix, " + name, mix);
-        if (support().lower >= 0 && !support().angle) {
+        if (support().lower >= 0 && !support().angle && !kriged().limits.any()) {
             biases.set(name, std::round(1000 * found.bias) / 10 + 0.0);
         }
     }
@@ -164,17 +202,13 @@ std::unique_ptr<Distributions> Recipe::predict(const Rows& rows) const {
 
 std::unique_ptr<Distributions> Recipe::predict(const Rows& rows,
                                                std::vector<Inputs>& inputs) const {
-    const Kriged& kriged = *record_.krigings()[0];
-    std::vector<Question> questions;
-    for (const Point& point : kriged.embedding(rows)) {
-        questions.push_back({{}, kriged.blend.predict(point)});
-    }
+    const std::vector<Point> points = kriged().embedding(rows);
     Reader::require(rows.exposure.size() == (support().exposure ? rows.size() : 0));
-    inputs = read_inputs(record_, record_.krigings(), rows, questions, false, neighbours_);
+    inputs = read_inputs(record_, record_.krigings(), covariates_, {rows, points}, neighbours_);
 
     std::array<std::vector<const Inputs*>, set_names.size()> asked;
     for (std::size_t r = 0; r < rows.size(); ++r) {
-        asked[set_of(situations_.of(rows, r), questions[r])].push_back(&inputs[r]);
+        asked[set_of(situations_.of(rows, r), inputs[r])].push_back(&inputs[r]);
     }
     std::vector<std::unique_ptr<Distribution>> found(rows.size());
     for (std::size_t set = 0; set < asked.size(); ++set) {
@@ -202,12 +236,13 @@ void Recipe::draw(const Rows& rows, std::uint64_t seed, bool noise, View<double>
         return;
     }
     const Random random(seed);
-    const Kriged& kriged = *record_.krigings()[0];
-    const std::vector<Point> points = kriged.embedding(rows);
-    simulate_errors(kriged.anomaly, points, neighbours_ * 2 / 3, false, random.stream(0), host_,
-                    out);
+    const std::vector<Point> points = kriged().embedding(rows);
+    const Vector mixing = kriged().others.mixing();
+    const std::vector<std::uint64_t> streams = stream_numbers(points, mixing);
+    simulate_errors(kriged().anomaly, points, neighbours_ * 2 / 3, false, mixing, random.stream(0),
+                    host_, out);
     const Indices sites = number_sites(points);
-    const Vector levels = kriged.simulate_levels(points, out.columns, random.stream(1), host_);
+    const Vector levels = kriged().simulate_levels(points, out.columns, random.stream(1), host_);
     host_.parallel_for((rows.size() + tile - 1) / tile, [&](std::size_t t) {
         const Rows part = rows.slice(t * tile, std::min(tile, rows.size() - t * tile));
         std::vector<Inputs> inputs;
@@ -218,18 +253,21 @@ void Recipe::draw(const Rows& rows, std::uint64_t seed, bool noise, View<double>
             const double level = inputs[k].level_share;
             const double of_level =
                 level / (level + (1 - level) * (1 - inputs[k].noise_share) + 1e-300);
-            Random own = random.stream(2).stream(r);
+            Vector own(out.columns);
+            fill_normals(random.stream(2).stream(streams[r]), mixing, own);
             for (std::size_t d = 0; d < out.columns; ++d) {
                 const double field = std::sqrt(of_level) * levels[sites[r] * out.columns + d] +
                                      std::sqrt(1 - of_level) * out(r, d);
-                out(r, d) = std::sqrt(1 - of_noise) * field + std::sqrt(of_noise) * own.normal();
+                out(r, d) = std::sqrt(1 - of_noise) * field + std::sqrt(of_noise) * own[d];
             }
             distributions->draw(k, noise, out.row(r));
         }
     });
 }
 
-void Recipe::update(const Rows& rows) {
+void Recipe::update(const Measurements& added) {
+    const Rows& rows = added.rows;
+    support().allow(added.censored);
     require_counts(rows);
     if (const std::size_t r = support().first_outside(rows); r < rows.size()) {
         host_.warn(
@@ -238,22 +276,28 @@ void Recipe::update(const Rows& rows) {
             support().describe(record_.rows().target) +
             ". The row is used, but no such value is predicted until the model is fitted again");
     }
-    record_.condition(std::make_shared<const Observations>(record_.observations(), rows));
+    record_.condition(std::make_shared<const Observations>(record_.observations(), added), host_);
     situations_ = Situations(record_.rows());
 }
 
 void Recipe::save(Writer& out) const {
     record_.save(out);
     out.put(neighbours_);
+    covariates_.save(out);
     for (const Ensemble& ensemble : ensembles_) {
         ensemble.save(out);
     }
 }
 
-Recipe::Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host)
-    : host_(host), record_(in, covariance), situations_(record_.rows()) {
+Recipe::Recipe(Reader& in, const std::optional<StatedCovariance>& covariance,
+               Covariates& covariates, const Host& host)
+    : host_(host),
+      record_(in, covariance, host),
+      covariates_(covariates),
+      situations_(record_.rows()) {
     in.get(neighbours_);
     Reader::require(neighbours_ <= 1000);
+    covariates_.load(in, layout_of(record_, 0));
     for (Ensemble& ensemble : ensembles_) {
         ensemble.load(in);
     }

@@ -15,18 +15,31 @@ struct RecipeOptions {
     std::size_t trials = 0;
     StatedSupport stated{};
     std::optional<StatedCovariance> covariance{};
+    /// Another variable's, if there are several.
+    std::optional<Embedding> embedding{};
 };
 
 class Recipe {
 public:
-    Recipe(const Rows& training, const RecipeOptions& options, const Host& host, Fitting& fitting);
-    Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host);
+    /// Kriges, and leaves the rest to learn(). The covariates must outlive this.
+    Recipe(const Measurements& training, const RecipeOptions& options, Covariates& covariates,
+           const Host& host, Fitting& fitting);
+    Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, Covariates& covariates,
+           const Host& host);
+
+    /// As Cokriging::join().
+    void join(const std::vector<const Kriged*>& all, std::size_t own);
+
+    /// Learns what the other variables add, and fits and weighs the candidates.
+    void learn(const RecipeOptions& options, Fitting& fitting);
+
+    const Kriged& kriged() const { return *record_.krigings()[0]; }
 
     const Support& support() const { return record_.support(); }
 
     std::unique_ptr<Distributions> predict(const Rows& rows) const;
     void draw(const Rows& rows, std::uint64_t seed, bool noise, View<double> out) const;
-    void update(const Rows& rows);
+    void update(const Measurements& added);
     void save(Writer& out) const;
 
 private:
@@ -36,6 +49,8 @@ private:
 
     const Host& host_;
     Record record_;
+    Covariates& covariates_;
+    std::size_t other_variables_ = 0;
     std::size_t neighbours_ = 0;
     Situations situations_;
     /// For each of set_names.

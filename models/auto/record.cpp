@@ -29,7 +29,8 @@ std::shared_ptr<Kriged> kriging_with(const std::optional<StatedCovariance>& cova
 
 }  // namespace
 
-std::vector<Link> Record::links_for(const Rows& rows, const Support& support) {
+std::vector<Link> Record::links_for(const Observations& observations, const Support& support) {
+    const Rows rows = observations.rows();
     if (support.exposure) {
         // Rates closer than one typical count apart cannot be told from each other.
         const double typical =
@@ -50,12 +51,15 @@ std::vector<Link> Record::links_for(const Rows& rows, const Support& support) {
     const double third = (quantile_of(above, 0.5) - origin) / 3;
     const bool zeros = 50 * (rows.size() - above.size()) > rows.size();
     const double shift = zeros ? third : std::min(third, quantile_of(above, 0.1) - origin);
-    return {{Link::root, origin, shift / 10}, {Link::logarithm, origin, shift}, {}};
+    // Under a detection limit the values go on, and may be much smaller than any on record.
+    const bool hidden = std::ranges::count(observations.censored(), Censoring::below) > 0 && !zeros;
+    return {{Link::root, origin, shift / 10},
+            {Link::logarithm, origin, hidden ? shift / 30 : shift},
+            {}};
 }
 
 Record::Record(std::shared_ptr<const Observations> observations, const Support& support,
-               const Link& link, const std::optional<StatedCovariance>& covariance, Random random,
-               const Host& host)
+               const Link& link, const KrigingGivens& givens, Random random, const Host& host)
     : support_(support), link_(link) {
     mean_rate_ = support.exposure ? mean_rate_of(observations->rows()) : 1;
     take(std::move(observations));
@@ -63,7 +67,9 @@ Record::Record(std::shared_ptr<const Observations> observations, const Support& 
         weigh_counts();
     }
     for (std::size_t k = 0; k < targets_.size(); ++k) {
-        krigings_.push_back(kriging_with(covariance));
+        krigings_.push_back(kriging_with(givens.covariance));
+        krigings_[k]->shared_embedding = givens.embedding;
+        krigings_[k]->limits = Limits(observations_->censored());
         krigings_[k]->fit_mean(rows_of(k), noise_, std::nullopt, random, host);
     }
     summarise();
@@ -147,15 +153,20 @@ Rows Record::rows_of(std::size_t kriging) const {
 
 void Record::fit_covariances(std::size_t trials, std::size_t neighbours, Random random,
                              const Host& host, FunctionRef<void()> tick) {
-    for (const auto& kriged : krigings_) {
-        kriged->fit_covariance(trials, neighbours, random, host, tick);
+    for (std::size_t k = 0; k < krigings_.size(); ++k) {
+        krigings_[k]->fit_covariance(rows_of(k), trials, neighbours, random, host, tick);
     }
+}
+
+void Record::fit_cokriging(std::size_t trials, std::size_t neighbours, Random random,
+                           const Host& host) {
+    krigings_[0]->fit_cokriging(rows_of(0), trials, neighbours, random, host);
 }
 
 void Record::tune_blend(std::size_t trials, std::size_t neighbours, Random random,
                         const Host& host) {
     const bool binary = support_.whole && support_.upper - support_.lower == 1;
-    if (!support_.angle && !support_.exposure && !binary &&
+    if (!support_.angle && !support_.exposure && !binary && krigings_[0]->limits.share() < 0.01 &&
         krigings_[0]->anomaly.covariance.stated() == nullptr) {
         Kriged& kriged = *krigings_[0];
         kriged.blend.tune(kriged.mean.effects().frequencies(), neighbours, trials / 25, random,
@@ -163,10 +174,11 @@ void Record::tune_blend(std::size_t trials, std::size_t neighbours, Random rando
     }
 }
 
-void Record::condition(std::shared_ptr<const Observations> observations) {
+void Record::condition(std::shared_ptr<const Observations> observations, const Host& host) {
     take(std::move(observations));
     for (std::size_t k = 0; k < krigings_.size(); ++k) {
-        krigings_[k]->condition(rows_of(k), noise_);
+        krigings_[k]->limits = Limits(observations_->censored());
+        krigings_[k]->condition(rows_of(k), noise_, host);
     }
 }
 
@@ -192,11 +204,12 @@ void Record::save(Writer& out) const {
         kriged->mean.save(out);
         kriged->anomaly.save_parameters(out);
         kriged->blend.save(out);
+        kriged->others.save(out);
     }
     observations_->save(out);
 }
 
-Record::Record(Reader& in, const std::optional<StatedCovariance>& covariance) {
+Record::Record(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host) {
     support_.load(in);
     link_.load(in);
     in.get(mean_rate_, noise_factor_, level_.centre, level_.scale, exogenous_.centre,
@@ -204,9 +217,10 @@ Record::Record(Reader& in, const std::optional<StatedCovariance>& covariance) {
     while (krigings_.size() < (support_.angle ? 2U : 1U)) {
         Kriged& kriged = *krigings_.emplace_back(kriging_with(covariance));
         kriged.embedding.load(in);
-        kriged.mean.load(in, 2);
+        kriged.mean.load(in, 2, false);
         kriged.anomaly.load_parameters(in);
         kriged.blend.load(in);
+        kriged.others.load(in);
     }
     auto observations = std::make_shared<const Observations>(in);
     const Rows stored = observations->rows();
@@ -214,7 +228,7 @@ Record::Record(Reader& in, const std::optional<StatedCovariance>& covariance) {
     Reader::require(stored.exposure.empty() != support_.exposure && categories_.size() == inputs &&
                     exogenous_.centre.size() == inputs && exogenous_.scale.size() == inputs &&
                     std::ranges::all_of(cycles_, [](double period) { return period > 0; }));
-    condition(std::move(observations));
+    condition(std::move(observations), host);
 }
 
 }  // namespace bnf::recipe

@@ -11,16 +11,21 @@ namespace bnf::recipe {
 /// Kriging of the linked target; or of an angle's cosine and sine.
 using Krigings = std::vector<std::shared_ptr<Kriged>>;
 
+/// What is settled before kriging is fitted.
+struct KrigingGivens {
+    std::optional<StatedCovariance> covariance{};
+    std::optional<Embedding> embedding{};
+};
+
 class Record {
 public:
     /// Fits the means. The covariances are left to fit_covariances().
     Record(std::shared_ptr<const Observations> observations, const Support& support,
-           const Link& link, const std::optional<StatedCovariance>& covariance, Random random,
-           const Host& host);
-    Record(Reader& in, const std::optional<StatedCovariance>& covariance);
+           const Link& link, const KrigingGivens& givens, Random random, const Host& host);
+    Record(Reader& in, const std::optional<StatedCovariance>& covariance, const Host& host);
 
     /// The scales that suit the targets, the safest first.
-    static std::vector<Link> links_for(const Rows& rows, const Support& support);
+    static std::vector<Link> links_for(const Observations& observations, const Support& support);
 
     void fit_covariances(std::size_t trials, std::size_t neighbours, Random random,
                          const Host& host, FunctionRef<void()> tick);
@@ -28,8 +33,10 @@ public:
     /// Chooses how to use the empirical covariance, where the records allow it.
     void tune_blend(std::size_t trials, std::size_t neighbours, Random random, const Host& host);
 
+    void fit_cokriging(std::size_t trials, std::size_t neighbours, Random random, const Host& host);
+
     /// Takes other observations, and keeps every parameter.
-    void condition(std::shared_ptr<const Observations> observations);
+    void condition(std::shared_ptr<const Observations> observations, const Host& host);
 
     /// Kriging of the same observations about means that have seen only the `kept` rows.
     Krigings with_means_of(const Indices& kept, Random random, const Host& host) const;

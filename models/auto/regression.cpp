@@ -13,13 +13,14 @@ std::size_t slopes_of(Guess guess) {
 
 /// Where many values sit on a bound, or are small counts, the guess is only loosely the centre.
 Vector prior_sds(Guess guess, const Examples& examples) {
-    const auto at_bounds = std::ranges::count_if(
-        examples.observed, [](const Head::Observed& x) { return std::isinf(x.high - x.low); });
-    const double loose = examples.head.support().exposure
-                             ? 1
-                             : std::min(5 * static_cast<double>(at_bounds) /
-                                            static_cast<double>(examples.size() + 1),
-                                        1.0);
+    const Support& support = examples.head.support();
+    const auto at_bounds = std::ranges::count_if(examples.rows, [&](const ValidationRow& row) {
+        return !support.angle && (row.y <= support.lower || row.y >= support.upper);
+    });
+    const double loose = support.exposure ? 1
+                                          : std::min(5 * static_cast<double>(at_bounds) /
+                                                         static_cast<double>(examples.size() + 1),
+                                                     1.0);
     Vector sds{std::lerp(0.05, 0.7, loose), 0.4};
     for (const double sd : {0.3, 0.25, 0.4}) {
         sds.insert(sds.end(), Head::components, sd * (1 + loose));
@@ -78,7 +79,7 @@ Examples::Examples(const ValidationSet& set, const FeatureScaling& scaling, cons
       table(rows.size() * columns) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
         scaling.apply(rows[i].inputs, {table.data() + i * columns, columns});
-        observed.push_back(head.observed(rows[i].y));
+        observed.push_back(head.observed(rows[i].y, rows[i].side));
     }
 }
 

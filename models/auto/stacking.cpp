@@ -96,6 +96,18 @@ Forecasts::Forecasts(std::size_t rows, bool whole,
     }
 }
 
+void Forecasts::censor(std::span<const double> y, std::span<const Censoring> sides) {
+    for (std::size_t r = 0; r < sides.size(); ++r) {
+        if (sides[r] != Censoring::none) {
+            const std::span<double> own(values.data() + r * points, points);
+            for (double& x : own) {
+                x = sides[r] == Censoring::below ? std::max(x, y[r]) : std::min(x, y[r]);
+            }
+            means[r] = std::accumulate(own.begin(), own.end(), 0.0) / points;
+        }
+    }
+}
+
 double Forecasts::squared_error(std::span<const double> y) const {
     double sum = 0;
     for (std::size_t r = 0; r < y.size(); ++r) {

@@ -20,6 +20,9 @@ struct Forecasts {
     Forecasts(std::size_t rows, bool whole,
               FunctionRef<std::unique_ptr<Distribution>(std::size_t)> predict);
 
+    /// Takes whatever lies beyond a censored row's limit to the limit, which is its `y`.
+    void censor(std::span<const double> y, std::span<const Censoring> sides);
+
     /// The mean continuous ranked probability score.
     double crps(std::span<const double> y) const;
 

@@ -87,10 +87,37 @@ Support recognise(const Rows& training) {
     return support;
 }
 
-Support from_kind(StatedSupport::Kind kind, const Rows& training) {
+/// Values go on beyond a detection limit, so neither a limit nor the values beside it are a bound.
+Support recognise_censored(const Rows& training, std::span<const Censoring> censored) {
+    Vector exact;
+    for (std::size_t r = 0; r < training.size(); ++r) {
+        if (censored[r] == Censoring::none) {
+            exact.push_back(training.target[r]);
+        }
+    }
+    Rows measured = training;
+    measured.target = exact;
+    Support support = exact.empty() ? Support() : recognise(measured);
+    if (support.angle) {
+        support = {.lower = support.lower == 0 ? 0 : -infinity};
+    }
+    support.whole = false;
+    for (std::size_t r = 0; r < training.size(); ++r) {
+        const double limit = training.target[r];
+        if (censored[r] == Censoring::below) {
+            support.lower = support.lower >= 0 && limit > 0 ? 0 : -infinity;
+        } else if (limit >= support.upper && censored[r] == Censoring::above) {
+            support.upper = infinity;
+        }
+    }
+    return support;
+}
+
+Support from_kind(StatedSupport::Kind kind, const Rows& training,
+                  std::span<const Censoring> censored) {
     switch (kind) {
         case StatedSupport::unstated:
-            return recognise(training);
+            return censored.empty() ? recognise(training) : recognise_censored(training, censored);
         case StatedSupport::positive:
         case StatedSupport::zeros:
             return {.lower = 0};
@@ -122,7 +149,18 @@ void require_counts(const Rows& rows) {
     }
 }
 
-Support Support::of(const Rows& training, const StatedSupport& stated) {
+void Support::allow(std::span<const Censoring> censored) const {
+    if ((exposure || angle) &&
+        std::ranges::any_of(censored, [](Censoring side) { return side != Censoring::none; })) {
+        throw InputError(
+            std::string("the model 'auto' cannot take detection limits together with ") +
+            (angle ? "angles; remove data.support or the censored rows"
+                   : "data.exposure; use the field with a likelihood for counts"));
+    }
+}
+
+Support Support::of(const Rows& training, const StatedSupport& stated,
+                    std::span<const Censoring> censored) {
     const bool bounded = std::isfinite(stated.lower) || std::isfinite(stated.upper);
     if (!training.exposure.empty()) {
         require_counts(training);
@@ -135,7 +173,7 @@ Support Support::of(const Rows& training, const StatedSupport& stated) {
         }
         return {.lower = 0, .whole = true, .exposure = true};
     }
-    Support support = from_kind(stated.kind, training);
+    Support support = from_kind(stated.kind, training, censored);
     if (support.angle && bounded) {
         if (stated.kind == StatedSupport::angle || stated.upper - stated.lower == 360) {
             return support;

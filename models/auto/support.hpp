@@ -3,7 +3,10 @@
 
 #include "kriging/points.hpp"
 
+#include <bnf/measurements.hpp>
 #include <bnf/support.hpp>
+
+#include <cmath>
 
 namespace bnf::recipe {
 
@@ -21,7 +24,11 @@ struct Support {
     bool angle = false;
 
     /// Refuses an exposure with targets that are not counts.
-    static Support of(const Rows& training, const StatedSupport& stated);
+    static Support of(const Rows& training, const StatedSupport& stated,
+                      std::span<const Censoring> censored = {});
+
+    /// Refuses censored rows if it cannot use them.
+    void allow(std::span<const Censoring> censored) const;
 
     /// The first row whose target it does not hold, or the number of rows.
     std::size_t first_outside(const Rows& rows) const;

@@ -2,19 +2,16 @@
 #pragma once
 
 #include "auto/inputs.hpp"
-
-#include <bnf/situations.hpp>
+#include "auto/masking.hpp"
 
 namespace bnf::recipe {
-
-inline constexpr std::size_t folds = 4;
 
 /// Rows are learned from in sets: one for each Situation, and a last for the gaps in which the
 /// empirical covariance has a say.
 inline constexpr std::array set_names{"gaps", "new sites", "future", "gaps among neighbours"};
 
-inline std::size_t set_of(Situation situation, const Question& question) {
-    return question.empirical ? set_names.size() - 1 : std::size_t{situation};
+inline std::size_t set_of(Situation situation, const Inputs& inputs) {
+    return inputs.blended ? set_names.size() - 1 : std::size_t{situation};
 }
 
 struct ValidationRow {
@@ -24,6 +21,8 @@ struct ValidationRow {
     /// Errors go together within a block: a stretch of time, or a site. Blocks fall into folds.
     std::uint32_t block = 0;
     std::uint8_t fold = 0;
+    /// If it is censored, `y` is the limit.
+    Censoring side = Censoring::none;
 };
 
 struct ValidationSet {
@@ -34,19 +33,10 @@ struct ValidationSet {
     bool episodic = false;
 };
 
-struct ValidationOptions {
-    /// For each situation.
-    std::size_t rows = 0;
-    std::size_t neighbours = 0;
-    /// The share of the times in each stretch that is held out.
-    double stretch = 0.1;
-    /// Whether to fit the means again without each fold, so that they have not seen its rows.
-    bool refit = false;
-};
-
 /// A set is empty if the record cannot pose it. Records of the same
 /// observations get the same questions. Calls `tick` now and then.
 std::array<ValidationSet, set_names.size()> validation_sets(const Record& record,
+                                                            const Covariates& covariates,
                                                             const ValidationOptions& options,
                                                             Random random, const Host& host,
                                                             FunctionRef<void()> tick);

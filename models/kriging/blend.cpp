@@ -174,7 +174,7 @@ void Blend::choose_weights(const std::vector<Check>& checks) {
         Regression regression(2);
         double squares = 1e-12;
         double count = 1;
-        for (const auto& [target, parametric, empirical] : checks) {
+        for (const auto& [target, mask, parametric, empirical] : checks) {
             if (depth_class(empirical) == depth) {
                 const double error = process_.values[target] - parametric.mean;
                 const double weight = 1 / (parametric.variance * parametric.roughness);
@@ -229,7 +229,8 @@ std::vector<Blend::Check> Blend::tune(Vector frequencies, std::size_t neighbours
             const Mask mask =
                 point.time > end ? Mask::gap(end + 0.5, never) : Mask::gap(point.time, point.time);
             if (const auto empirical = model.predict(point.time, lead); empirical && lead > 0) {
-                parts[b].push_back({i, process_.predict(point, neighbours, mask), *empirical});
+                parts[b].push_back(
+                    {i, mask, process_.predict(point, neighbours, mask), *empirical});
             }
         }
     });
@@ -252,7 +253,7 @@ void Blend::copy_settings(const Blend& tuned) {
 Blend::Local Blend::learn(std::span<const Index> record, double first, double last) const {
     LocalCovariance covariance(process_, process_.network[record[0]].site, first, last,
                                frequencies_, shrinkage_.lags);
-    covariance.learn(record);
+    covariance.learn(record, process_.first_layout ? never : shrinkage_.memory);
     Square precision = covariance.precision(shrinkage_);
     const Series errors = covariance.errors(precision);
     return {std::move(covariance), std::move(precision), errors, drift_, first, last};

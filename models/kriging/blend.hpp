@@ -34,6 +34,7 @@ public:
     /// A held-out point, predicted both ways.
     struct Check {
         Index target = 0;
+        Mask mask;
         Conditional parametric;
         Empirical empirical;
     };

@@ -19,11 +19,11 @@ Prior prior_for(const Network& network, bool has_levels) {
     const double slow = has_levels ? 3 * span : span / 4;
     const std::array<double, terms> variances{0.25, 0.4, has_levels ? 0.3 : 0.05, 0.05, 0.05};
     const std::array<double, terms> persistences{step, 2 * step, slow, 2 * step, slow};
-    const std::array<double, fields> ranges{middle / 2, far, middle};
+    const std::array<double, fields> ranges{middle / 2, far, timed ? middle : 2 * near};
 
     Prior prior(at::end);
     for (std::size_t k = 0; k < terms; ++k) {
-        const bool used = k < 2 || (k < fields ? timed : repeats);
+        const bool used = k < 2 || (k < fields ? timed || network.size() >= 2000 : repeats);
         prior.set(at::variance + k, used ? std::log(variances[k]) : absent, used ? 2 : 0);
         // With one time, nothing tells how fast things change, so they are taken to last.
         prior.set(at::persistence + k, std::log(timed ? persistences[k] : 10), 1.5);
@@ -159,6 +159,39 @@ std::vector<MaskedPoint> mask_points(const Network& network, Situation situation
     return masked;
 }
 
+std::vector<MaskedPoint> mask_holes(const Network& network, std::size_t count, Random random) {
+    constexpr std::size_t many_sites = 1000;
+    const auto any_point = [&] { return network[random.below(network.size())]; };
+    std::vector<MaskedPoint> masked;
+    for (std::size_t attempt = 0;
+         attempt < 10 * count && masked.size() < count && network.sites().size() >= many_sites;
+         ++attempt) {
+        Point between = any_point();
+        const Point other = any_point();
+        const double share = random.uniform();
+        for (std::size_t axis = 0; axis < between.position.size(); ++axis) {
+            between.position[axis] = std::lerp(between.position[axis], other.position[axis], share);
+        }
+        const std::int32_t nearest =
+            network.nearest_sites(between, 1, [](auto) { return true; })[0];
+        const double depth = separation(between, network[network.record(nearest)[0]]);
+        if (depth < 1.5 * network.spacing().near) {
+            continue;
+        }
+        // The point lies between the middle of the hole and half way to its edge.
+        MaskedPoint point{static_cast<Index>(random.below(network.size())), Mask::whole_site()};
+        const Point& target = network[point.target];
+        const double aside = depth * random.uniform();
+        const double step = aside / (separation(target, other) + 1e-9 * depth);
+        for (std::size_t axis = 0; axis < target.position.size(); ++axis) {
+            point.mask.hole[axis] = std::lerp(target.position[axis], other.position[axis], step);
+        }
+        point.mask.radius = depth + aside;
+        masked.push_back(point);
+    }
+    return masked;
+}
+
 void estimate(Process& process, const EstimationSettings& settings, Random random, const Host& host,
               FunctionRef<void()> tick) {
     const Network& network = process.network;
@@ -181,6 +214,7 @@ void estimate(Process& process, const EstimationSettings& settings, Random rando
             masked.push_back(point);
         }
     }
+    std::ranges::copy(mask_holes(network, share / 2, random.stream(3)), std::back_inserter(masked));
     const StatedCovariance* stated = process.covariance.stated();
     const Prior prior =
         stated != nullptr ? stated->prior() : prior_for(network, settings.has_levels);

@@ -21,6 +21,10 @@ struct MaskedPoint {
 std::vector<MaskedPoint> mask_points(const Network& network, Situation situation, std::size_t count,
                                      Random random);
 
+/// Up to `count` points, each in a hole as deep as one that the network really has. None unless
+/// there are many sites, with holes among them.
+std::vector<MaskedPoint> mask_holes(const Network& network, std::size_t count, Random random);
+
 struct EstimationSettings {
     std::size_t trials = 0;
     std::size_t neighbours = 0;

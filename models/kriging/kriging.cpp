@@ -4,7 +4,8 @@
 #include "kriging/predictor.hpp"
 
 #include <bnf/gaussian_mixture.hpp>
-#include <bnf/model.hpp>
+#include <bnf/joint.hpp>
+#include <bnf/measurements.hpp>
 
 namespace bnf::kriging {
 namespace {
@@ -37,7 +38,7 @@ Settings read_settings(const Value& options, Host& host) {
     return settings;
 }
 
-class Kriging final : public Model, public Updatable {
+class Kriging final : public Model, public Updatable, public Joinable, public TakesMeasurements {
 public:
     static Declaration declare() {
         return {
@@ -95,10 +96,46 @@ public:
     Kriging(const Value& options, Host& host) : predictor_(read_settings(options, host), host) {}
 
     void* extension(std::string_view name) override {
+        if (name == Joinable::id) {
+            return static_cast<Joinable*>(this);
+        }
+        if (name == TakesMeasurements::id) {
+            return static_cast<TakesMeasurements*>(this);
+        }
         return name == Updatable::id ? static_cast<Updatable*>(this) : nullptr;
     }
 
-    void update(const Rows& rows) override { predictor_.update(rows); }
+    void update(const Rows& rows) override { predictor_.update(rows, {}); }
+
+    void join(std::span<Joinable* const> models, std::size_t own) override {
+        std::vector<const Predictor*> all(models.size());
+        std::ranges::transform(models, all.begin(), [](Joinable* model) {
+            return &static_cast<Kriging*>(model)->predictor_;
+        });
+        predictor_.join(std::move(all), own);
+    }
+
+    void fit_jointly(Fitting& fitting) override { predictor_.fit_jointly(fitting); }
+    void refresh() override { predictor_.refresh(); }
+
+    Abilities abilities() const override { return {.censoring = true}; }
+
+    void fit_measurements(const Measurements& training, Fitting& fitting) override {
+        predictor_.fit(training.rows, training.censored, fitting);
+    }
+
+    void update_measurements(const Measurements& added) override {
+        predictor_.update(added.rows, added.censored);
+    }
+
+    std::unique_ptr<Predictive> predict_measurements(const Measurements& asked) const override {
+        return predict(asked.rows);
+    }
+
+    void draw_measurements(const Measurements& asked, std::uint64_t seed, bool noise,
+                           View<double> out) const override {
+        draw(asked.rows, seed, noise, out);
+    }
 
     ModelTraits traits() const override { return {.draws = true}; }
 
@@ -106,7 +143,9 @@ public:
         return 3e9 + 2e3 * static_cast<double>(training.size());
     }
 
-    void fit(const Rows& training, Fitting& fitting) override { predictor_.fit(training, fitting); }
+    void fit(const Rows& training, Fitting& fitting) override {
+        predictor_.fit(training, {}, fitting);
+    }
 
     std::unique_ptr<Predictive> predict(const Rows& rows) const override {
         const std::vector<Answer> answers = predictor_.answer(rows);

@@ -103,20 +103,35 @@ void LocalCovariance::fill_prior() {
     }
 }
 
-void LocalCovariance::read_table(std::span<const Index> points) {
+double LocalCovariance::distance_of(double time) const {
+    return std::max({first_ - time, time - last_, 0.0});
+}
+
+void LocalCovariance::read_table(std::span<const Index> points, double memory) {
     const Network& network = process_->network;
-    for (const Index i : points) {
-        if (times_.empty() || times_.back() != network[i].time) {
-            times_.push_back(network[i].time);
+    const std::size_t middle = std::min(network.before(points, first_), points.size() - 1);
+    nearest_ = std::min(distance_of(network[points[middle]].time),
+                        distance_of(network[points[middle > 0 ? middle - 1 : 0]].time));
+    for (std::size_t k = 0; k < points.size();) {
+        const Index i = points[k];
+        const double time = network[i].time;
+        const double away = distance_of(time) - nearest_;
+        // No stride is long beside the distance, so none leaps into the period.
+        const double stride =
+            std::floor(std::clamp(square(1 + away / memory) / 2, 1.0, 1 + away / 8));
+        k += static_cast<std::size_t>(stride);
+        if (times_.empty() || times_.back() != time) {
+            times_.push_back(time);
+            counts_.push_back(stride);
             table_.insert(table_.end(), {process_->values[i], 1});
-            append_waves(frequencies_, times_.back(), table_);
+            append_waves(frequencies_, time, table_);
             table_.resize(times_.size() * size(), unknown);
         }
     }
     for (std::size_t v = 0; v < neighbours_.size(); ++v) {
         const std::span<const Index> record = network.record(neighbours_[v].site);
         const std::span<const double> times = network.record_times(neighbours_[v].site);
-        std::size_t at = 0;
+        std::size_t at = network.before(neighbours_[v].site, times_[0] - 1);
         for (std::size_t t = 0; t < times_.size(); ++t) {
             const double time = times_[t] + neighbours_[v].lag;
             while (at < record.size() && times[at] < time) {
@@ -129,25 +144,26 @@ void LocalCovariance::read_table(std::span<const Index> points) {
     }
 }
 
-void LocalCovariance::learn(std::span<const Index> points) {
-    read_table(points);
+void LocalCovariance::learn(std::span<const Index> points, double memory) {
+    read_table(points, memory);
     const bool complete = std::ranges::none_of(table_, [](double x) { return std::isnan(x); });
-    for (int pass = 0; pass < (complete ? 2 : 3); ++pass) {
-        expect(precision({}));
+    // The early passes only prepare the last, so a sample will do.
+    const std::size_t stride = process_->first_layout ? 1 : 1 + times_.size() / 400;
+    for (int pass = 0; pass < (complete ? 1 : 2); ++pass) {
+        expect(precision({}), stride);
     }
+    expect(precision({}), 1);
 }
 
-void LocalCovariance::expect(const Square& precision) {
+void LocalCovariance::expect(const Square& precision, std::size_t stride) {
     // The weights of a multivariate t, under which all sites are wild or calm together.
     constexpr double degrees = 10;
-    const auto distance = [&](double time) { return std::max({first_ - time, time - last_, 0.0}); };
-    const double nearest = distance(std::ranges::min(times_, {}, distance));
     const double unit = process_->network.spacing().span / 64;
     Imputer imputer(precision);
     rings_.clear();
     Vector x(size());
-    for (std::size_t t = 0; t < times_.size(); ++t) {
-        const double away = distance(times_[t]) - nearest;
+    for (std::size_t t = 0; t < times_.size(); t += stride) {
+        const double away = distance_of(times_[t]) - nearest_;
         const auto number = static_cast<std::size_t>(1.5 * std::log2(1 + away / unit));
         while (rings_.size() <= number) {
             rings_.push_back({.scatter = Square(size())});
@@ -157,15 +173,16 @@ void LocalCovariance::expect(const Square& precision) {
         const double length = imputer.complete(x);
         const Indices& holes = imputer.holes();
         const auto known = static_cast<double>(size() - holes.size());
-        ring.scatter.add_outer(x, (degrees + known) / (degrees + length));
+        const double count = counts_[t];
+        ring.scatter.add_outer(x, count * (degrees + known) / (degrees + length));
         const Square& covariance = imputer.covariance();
         for (std::size_t i = 0; i < holes.size(); ++i) {
             for (std::size_t j = i; j < holes.size(); ++j) {
-                ring.scatter(holes[i], holes[j]) += covariance(i, j);
+                ring.scatter(holes[i], holes[j]) += count * covariance(i, j);
             }
         }
-        ++ring.count;
-        ring.distances += away;
+        ring.count += count;
+        ring.distances += count * away;
     }
 }
 
@@ -206,6 +223,7 @@ Series LocalCovariance::errors(const Square& precision) const {
 
 void LocalCovariance::forget() {
     times_ = Vector();
+    counts_ = Vector();
     table_ = Vector();
     rings_ = std::vector<Ring>();
     prior_ = Square();
@@ -219,8 +237,8 @@ Vector LocalCovariance::variables_at(double time, const Mask& mask) const {
     for (const auto [site, lag] : neighbours_) {
         const std::span<const Index> record = network.record(site);
         const std::size_t at = network.before(site, time + lag);
-        const bool found =
-            !mask.thins(site) && at < record.size() && network.record_times(site)[at] == time + lag;
+        const bool found = at < record.size() && network.record_times(site)[at] == time + lag &&
+                           !network.hides(mask, {.site = site_}, record[at]);
         x.push_back(found ? process_->values[record[at]] : unknown);
         observed += found && lag == 0 ? 1 : 0;
     }

@@ -55,8 +55,9 @@ public:
     LocalCovariance(const Process& process, std::int32_t site, double first, double last,
                     const Vector& frequencies, bool lags);
 
-    /// Gathers the statistics of the steps at which these points of the site lie.
-    void learn(std::span<const Index> points);
+    /// Gathers the statistics of the steps at which these points of the site lie. Where a Shrinkage
+    /// of this `memory` would give them little weight, a sample stands for them all.
+    void learn(std::span<const Index> points, double memory = never);
 
     /// After learn(). The site itself is variable 0.
     Square precision(const Shrinkage& shrinkage) const;
@@ -85,8 +86,9 @@ private:
 
     void choose_neighbours(bool lags);
     void fill_prior();
-    void read_table(std::span<const Index> points);
-    void expect(const Square& precision);
+    double distance_of(double time) const;
+    void read_table(std::span<const Index> points, double memory);
+    void expect(const Square& precision, std::size_t stride);
     std::size_t waves() const { return 1 + 2 * frequencies_.size(); }
     std::size_t size() const { return 1 + waves() + neighbours_.size(); }
 
@@ -98,7 +100,10 @@ private:
     std::vector<Variable> neighbours_;
     std::size_t simultaneous_ = 0;
     Square prior_;
-    Vector times_, table_;
+    /// Of the nearest step from the period.
+    double nearest_ = 0;
+    /// Each step of the table stands for `counts_` steps.
+    Vector times_, counts_, table_;
     std::vector<Ring> rings_;
 };
 

@@ -130,9 +130,9 @@ void Mean::save(Writer& out) const {
     out.put(rows_);
 }
 
-void Mean::load(Reader& in, std::uint32_t layout) {
+void Mean::load(Reader& in, std::uint32_t layout, bool first_layout) {
     trend_.load(in, layout);
-    effects_.load(in);
+    effects_.load(in, first_layout);
     if (layout >= 2) {
         levels_.load(in);
         sizes_.load(in);

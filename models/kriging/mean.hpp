@@ -40,8 +40,9 @@ public:
 
     void save(Writer& out) const;
 
-    /// Layout 1 has no profiles, and leaves the number of rows to count_rows().
-    void load(Reader& in, std::uint32_t layout);
+    /// Layout 1 has no profiles, and leaves the number of rows to count_rows(). A model that was
+    /// fitted in it is `first_layout`, however it was saved.
+    void load(Reader& in, std::uint32_t layout, bool first_layout);
     void count_rows(std::size_t rows) { rows_ = static_cast<double>(rows); }
 
 private:

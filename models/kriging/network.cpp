@@ -6,31 +6,19 @@
 namespace bnf::kriging {
 namespace {
 
-Coordinates coordinates_of(const Point& point) {
-    const auto& [east, north, up, last] = point.position;
-    return {east, north, up, last, point.time};
-}
-
 double positive_median(Vector values, double otherwise) {
     std::erase(values, 0.0);
     return values.empty() ? otherwise : quantile_of(std::move(values), 0.5);
 }
 
-bool hides(const Mask& mask, const Point& centre, const Point& point, Index index) {
-    if (point.time > mask.latest ||
-        (!mask.ranks.empty() && mask.ranks[index] >= mask.ranks_below)) {
-        return true;
-    }
-    if (point.site == centre.site || mask.everywhere) {
-        return point.time >= mask.from && point.time <= mask.to;
-    }
-    return mask.thins(point.site);
-}
-
 }  // namespace
 
-Network::Network(std::vector<Point> points) : points_(std::move(points)) {
-    times_.reserve(size());
+Coordinates Network::coordinates_of(const Point& point) {
+    const auto& [east, north, up, last] = point.position;
+    return {east, north, up, last, point.time};
+}
+
+Network::Network(std::vector<Point> points, bool ranked) : points_(std::move(points)) {
     for (const Point& point : points_) {
         if (times_.empty() || times_.back() != point.time) {
             times_.push_back(point.time);
@@ -41,9 +29,51 @@ Network::Network(std::vector<Point> points) : points_(std::move(points)) {
     times_.shrink_to_fit();
     index_sites();
     measure();
-    std::vector<Coordinates> all(size());
-    std::ranges::transform(points_, all.begin(), coordinates_of);
-    tree_ = KdTree(std::move(all), metric(2));
+    panel_ = !ranked && is_panel();
+    if (times_.size() == 1 && sites_.size() == size() && std::ranges::is_sorted(by_site_)) {
+        tree_ = site_tree_;
+    } else if (!panel_) {
+        std::vector<Coordinates> all(size());
+        std::ranges::transform(points_, all.begin(), coordinates_of);
+        tree_ = KdTree(std::move(all), metric(2));
+    }
+    if (times_.size() == 1 && !ranked) {
+        thin();
+    }
+}
+
+/// Sites stay in place, have one point at a time, and run for much of the period.
+bool Network::is_panel() const {
+    constexpr std::size_t most_sites = 20'000;
+    if (times_.size() < 2 || sites_.size() > most_sites ||
+        5 * size() < sites_.size() * times_.size()) {
+        return false;
+    }
+    for (Index i = 0; i < size(); ++i) {
+        const std::optional<Index> earlier = previous(i);
+        if (earlier && (*earlier > i || points_[*earlier].time == points_[i].time ||
+                        points_[*earlier].position != points_[i].position)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void Network::thin() {
+    constexpr std::size_t factor = 8;
+    constexpr std::size_t fewest = 100;
+    Indices kept(size());
+    std::iota(kept.begin(), kept.end(), 0);
+    Random random(0);
+    random.shuffle(kept);
+    while (kept.size() >= factor * fewest && thinned_.size() < 3) {
+        kept.resize(kept.size() / factor);
+        std::vector<Coordinates> places;
+        for (const Index i : kept) {
+            places.push_back(coordinates_of(points_[i]));
+        }
+        thinned_.push_back({kept, KdTree(std::move(places))});
+    }
 }
 
 void Network::index_sites() {
@@ -69,13 +99,17 @@ void Network::index_sites() {
         }
         if (first != last) {
             sites_.push_back(static_cast<std::int32_t>(site));
+            places_.push_back(points_[*first]);
             places.push_back(coordinates_of({points_[*first].position}));
         }
     }
     site_tree_ = KdTree(std::move(places));
     times_by_site_.resize(size());
-    std::ranges::transform(by_site_, times_by_site_.begin(),
-                           [&](Index i) { return points_[i].time; });
+    ranks_.resize(size());
+    for (Index rank = 0; rank < size(); ++rank) {
+        times_by_site_[rank] = points_[by_site_[rank]].time;
+        ranks_[by_site_[rank]] = rank;
+    }
 }
 
 void Network::measure() {
@@ -134,6 +168,35 @@ std::size_t Network::before(std::span<const Index> record, double time) const {
     return std::partition_point(record.begin(), record.end(), earlier) - record.begin();
 }
 
+std::optional<Index> Network::previous(Index i) const {
+    return ranks_[i] > record_starts_[points_[i].site] ? std::optional(by_site_[ranks_[i] - 1])
+                                                       : std::nullopt;
+}
+
+bool Network::in_short_gap(std::int32_t site, double time) const {
+    const std::span<const double> times = record_times(site);
+    const std::size_t at = before(site, time);
+    return at > 0 && at < times.size() && times[at] != time &&
+           20 * (times[at] - times[at - 1]) <= spacing_.span;
+}
+
+bool Network::hides_site(const Mask& mask, const Point& point) const {
+    return mask.thins(point.site) ||
+           (mask.radius > 0 && separation(point, {mask.hole}) < mask.radius);
+}
+
+bool Network::hides(const Mask& mask, const Point& centre, Index i) const {
+    const Point& point = points_[i];
+    if (point.time > mask.latest || (!mask.ranks.empty() && mask.ranks[i] >= mask.ranks_below)) {
+        return true;
+    }
+    if (point.site == centre.site || mask.everywhere) {
+        return point.time >= mask.from && point.time <= mask.to;
+    }
+    return hides_site(mask, point) ||
+           (mask.shift != 0 && in_short_gap(point.site, point.time + mask.shift));
+}
+
 void Network::stretch(double north, double last) {
     north_ = north;
     last_ = last;
@@ -154,54 +217,22 @@ std::vector<std::int32_t> Network::nearest_sites(const Point& centre, std::size_
     return sites;
 }
 
-Indices Network::neighbours(const Point& centre, std::size_t count, const Mask& mask) const {
-    Indices chosen;
-    chosen.reserve(count);
-    const auto wanted = [&](Index i) {
-        return !hides(mask, centre, points_[i], i) &&
-               std::find(chosen.begin(), chosen.end(), i) == chosen.end();
-    };
-    // A time outside the data sees the same neighbours as the nearest time inside.
-    Point from = centre;
-    from.time = std::max(std::min({centre.time, mask.latest, times_.back()}), times_.front());
-    const auto search = [&](double time_factor, std::size_t up_to) {
-        for (const Neighbour& found : tree_.nearest(coordinates_of(from), up_to - chosen.size(),
-                                                    metric(time_factor), wanted)) {
-            chosen.push_back(found.index);
-        }
-    };
-    if (times_.size() == 1) {
-        search(1, count);
-        return chosen;
+Position Network::patch(const Position& place) const {
+    const Metric weights = metric(0);
+    const std::vector<Neighbour> near =
+        site_tree_.nearest(coordinates_of({place}), 8, weights, [](Index) { return true; });
+    if (!(near.back().squared_distance > 0)) {
+        return place;
     }
-    const bool shared_times = size() >= 2 * times_.size();
-    search(shared_times ? 50 : 8, count * 5 / 12);
-    search(1.5, count * 3 / 4);
-
-    if (typical_record_ > 1) {
-        std::span<const Index> own = record(centre.site);
-        const bool hidden = own.empty() || (mask.from == -never && mask.to == never);
-        if (hidden) {
-            const auto nearest = nearest_sites(centre, 1, [&](std::int32_t site) {
-                return !hides(mask, centre, {.time = -never, .site = site}, record(site)[0]);
-            });
-            own = nearest.empty() ? own : record(nearest[0]);
-        }
-        const std::size_t earlier =
-            before(own, hidden ? from.time : std::min(from.time, mask.from));
-        const std::size_t later = before(own, hidden ? from.time : std::max(from.time, mask.to));
-        const std::size_t limit = hidden ? count * 5 / 6 : count;
-        for (std::size_t lag = 1; lag <= own.size(); lag += (lag + 1) / 2) {
-            for (const std::size_t at : {earlier - lag, later + lag - 1}) {
-                // A lag before the record's start wraps round to a huge index.
-                if (at < own.size() && chosen.size() < limit && wanted(own[at])) {
-                    chosen.push_back(own[at]);
-                }
-            }
-        }
+    // In the network's own units, so that a change of units moves no square.
+    const double reach = std::sqrt(near.back().squared_distance) / spacing_.near;
+    const double side = spacing_.near * std::exp2(std::floor(std::log2(reach) + 0.01));
+    Position middle{};
+    for (std::size_t axis = 0; axis < place.size(); ++axis) {
+        const double length = side / std::sqrt(weights[axis]);
+        middle[axis] = length * std::round(place[axis] / length) + 0.0;
     }
-    search(typical_record_ > 1 ? 0.5 : 0.1, count);
-    return chosen;
+    return middle;
 }
 
 }  // namespace bnf::kriging

@@ -7,6 +7,7 @@
 #include <bnf/rows.hpp>
 
 #include <array>
+#include <bit>
 
 namespace bnf::kriging {
 
@@ -23,11 +24,23 @@ struct Point {
     double time = 0;
     std::int32_t site = -1;
 
+    bool operator==(const Point&) const = default;
+
     /// Sites that were unseen in training are told apart by their positions.
     bool same_site(const Point& other) const {
         return site == other.site && (site >= 0 || position == other.position);
     }
 };
+
+/// A hash of a place.
+inline std::uint64_t key_of(const Position& place) {
+    std::uint64_t key = 0;
+    for (const double x : place) {
+        key = (key ^ std::bit_cast<std::uint64_t>(x + 0.0)) * 0x9e3779b97f4a7c15;
+        key ^= key >> 29;
+    }
+    return key;
+}
 
 /// The distance in space.
 double separation(const Point& a, const Point& b);

@@ -4,6 +4,7 @@
 #include "kriging/simulation.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace bnf::kriging {
 namespace {
@@ -12,55 +13,105 @@ constexpr std::size_t blended = all_situations.size();
 
 }  // namespace
 
-void Predictor::fit(const Rows& training, Fitting& fitting) {
+void Predictor::fit(const Rows& training, std::span<const Censoring> censored, Fitting& fitting) {
     const Random random(fitting.seed());
     fitting.require_memory(300.0 * static_cast<double>(training.size()), "kriging");
     situations_ = Situations(training);
+    kriged_.limits = Limits(censored);
+    for (const Predictor* other : variables_) {
+        if (other->kriged_.anomaly.network.size() > 0) {
+            kriged_.shared_embedding = other->kriged_.embedding;
+        }
+    }
     kriged_.fit_mean(training, {}, settings_.periods, random.stream(0), host_);
     const Vector targets(training.target.begin(), training.target.end());
     median_ = quantile_of(targets, 0.5);
     range_ = std::max(quantile_of(targets, 0.9) - quantile_of(targets, 0.1),
                       kriged_.mean.trend().scale());
     fitting.progress(0.1);
-    kriged_.fit_covariance(settings_.trials, settings_.neighbours, random.stream(1), host_,
-                           [&] { fitting.progress(0.3); });
+    kriged_.fit_covariance(training, settings_.trials, settings_.neighbours, random.stream(1),
+                           host_, [&] { fitting.progress(0.3); });
     fitting.progress(0.6);
 
-    std::vector<Blend::Check> checks;
-    if (settings_.empirical) {
-        checks = kriged_.blend.tune(kriged_.mean.effects().frequencies(), settings_.neighbours,
-                                    settings_.trials / 25, random.stream(2), host_);
+    if (settings_.empirical && kriged_.limits.share() < 0.01) {
+        checks_ = kriged_.blend.tune(kriged_.mean.effects().frequencies(), settings_.neighbours,
+                                     settings_.trials / 25, random.stream(2), host_);
     }
     fitting.progress(0.85);
-    if (settings_.calibrate) {
-        calibrate(training, checks, random.stream(3));
+    if (!variables_.empty()) {
+        schema_ = *training.schema;
+        for (std::size_t r = 0; r < training.size(); ++r) {
+            training_.append(training, r);
+        }
+        training_.schema = &schema_;
+    } else if (settings_.calibrate) {
+        calibrate(training, random.stream(3));
     }
     kriged_.report(*training.schema, fitting);
     fitting.progress(1);
 }
 
-void Predictor::update(const Rows& rows) {
+void Predictor::join(std::vector<const Predictor*> all, std::size_t own) {
+    variables_ = std::move(all);
+    own_ = own;
+}
+
+void Predictor::refresh() {
+    std::vector<const Kriged*> all(variables_.size());
+    std::ranges::transform(variables_, all.begin(), [](const Predictor* x) { return &x->kriged_; });
+    kriged_.others.join(all, own_, host_);
+}
+
+void Predictor::fit_jointly(Fitting& fitting) {
+    const Random random(fitting.seed());
+    refresh();
+    kriged_.fit_cokriging(training_.rows(), settings_.trials, settings_.neighbours,
+                          random.stream(4), host_);
+    fitting.progress(0.5);
+    if (settings_.calibrate) {
+        calibrate(training_.rows(), random.stream(3));
+    }
+    kriged_.report_cokriging(fitting);
+    training_ = {};
+}
+
+void Predictor::update(const Rows& rows, std::span<const Censoring> censored) {
     Process& anomaly = kriged_.anomaly;
     const std::vector<Point> added = kriged_.embedding(rows);
     const std::vector<Context> around = kriged_.mean.at(rows, added);
     std::vector<Point> points;
     Vector values;
+    std::vector<Censoring> sides;
+    const Limits& limits = kriged_.limits;
     for (const auto [is_added, i] : merge_records(anomaly.network.points(), added)) {
         points.push_back(is_added ? added[i] : anomaly.network[i]);
-        values.push_back(is_added ? (rows.target[i] - around[i].offset) / around[i].scale
-                                  : anomaly.values[i]);
+        values.push_back(is_added       ? (rows.target[i] - around[i].offset) / around[i].scale
+                         : limits.any() ? limits.stated(i)
+                                        : anomaly.values[i]);
+        sides.push_back(!is_added          ? limits.side(i)
+                        : censored.empty() ? Censoring::none
+                                           : censored[i]);
     }
     anomaly.set_points(std::move(points));
     anomaly.values = std::move(values);
+    anomaly.errors.clear();
+    kriged_.limits = Limits(sides);
+    if (limits.any()) {
+        kriged_.limits.propagate(anomaly, host_);
+    }
     kriged_.blend.forget();
     situations_.extend(rows);
 }
 
 Vector Predictor::features(const Context& context, const Anomaly& given, double lead) const {
-    const auto& [mean, variance, parametric, empirical] = given;
+    const auto& [mean, variance, parametric, empirical, kept, neighbours, others] = given;
     Vector result;
+    result.reserve(16);
     if (empirical) {
         result = kriged_.blend.features(parametric, *empirical);
+    }
+    if (!others.empty()) {
+        result.push_back(std::log(kept));
     }
     const Trend& trend = kriged_.mean.trend();
     const double level = std::asinh(4 * (context.offset + context.scale * mean - median_) / range_);
@@ -76,29 +127,56 @@ Vector Predictor::features(const Context& context, const Anomaly& given, double 
     return result;
 }
 
-void Predictor::calibrate(const Rows& training, const std::vector<Blend::Check>& checks,
-                          Random random) {
-    const Process& anomaly = kriged_.anomaly;
-    const std::vector<Context> known = kriged_.mean.at(training, anomaly.network.points());
-    const auto make_case = [&](Index i, const Anomaly& given, double lead) {
-        return ErrorModel::Case{features(known[i], given, lead),
-                                (anomaly.values[i] - given.mean) / std::sqrt(given.variance)};
-    };
+double Predictor::error_at(Index i, const Anomaly& given) const {
+    const double sd = std::sqrt(given.variance);
+    const Limits& limits = kriged_.limits;
+    const double value = limits.side(i) == Censoring::none
+                             ? kriged_.anomaly.values[i]
+                             : Truncated(given.mean, sd, limits.stated(i), limits.side(i))
+                                   .quantile(Random(i).uniform());
+    return (value - given.mean) / sd;
+}
+
+void Predictor::calibrate(const Rows& training, Random random) {
+    constexpr std::size_t together = 32;
+    const Network& network = kriged_.anomaly.network;
     std::array<std::vector<ErrorModel::Case>, blended + 1> cases;
-    for (const Situation situation : all_situations) {
-        const std::vector<MaskedPoint> masked =
-            mask_points(anomaly.network, situation, settings_.trials, random.stream(situation));
-        cases[situation].resize(masked.size());
-        host_.parallel_for(masked.size(), [&](std::size_t t) {
-            const auto& [i, mask] = masked[t];
-            const Point& point = anomaly.network[i];
-            const Conditional parametric = anomaly.predict(point, settings_.neighbours, mask);
-            cases[situation][t] =
-                make_case(i, kriged_.combine(parametric, {}), point.time - mask.latest);
+    for (std::size_t kind = 0; kind < cases.size(); ++kind) {
+        Indices targets;
+        std::vector<Mask> masks;
+        std::vector<std::optional<Empirical>> empirical;
+        const auto add = [&](Index i, Mask mask, const std::optional<Empirical>& said) {
+            mask.others_too = targets.size() % 3 == 0;
+            targets.push_back(i);
+            masks.push_back(mask);
+            empirical.push_back(said);
+        };
+        if (kind == blended) {
+            for (const Blend::Check& check : std::exchange(checks_, {})) {
+                add(check.target, check.mask, check.empirical);
+            }
+        } else {
+            for (const auto& [i, mask] : mask_points(network, all_situations[kind],
+                                                     settings_.trials, random.stream(kind))) {
+                add(i, mask, std::nullopt);
+            }
+        }
+        cases[kind].resize(targets.size());
+        host_.parallel_for((targets.size() + together - 1) / together, [&](std::size_t b) {
+            const std::size_t first = b * together;
+            const std::size_t count = std::min(together, targets.size() - first);
+            const Frame frame = select(training, std::span(targets).subspan(first, count));
+            const std::vector<Point> points = kriged_.embedding(frame.rows());
+            const std::vector<Context> known = kriged_.mean.at(frame.rows(), points);
+            const Questions questions{
+                frame.rows(), points, {&masks[first], count}, {&empirical[first], count}};
+            kriged_.answer(
+                questions, settings_.neighbours, [&](std::size_t r, const Anomaly& given) {
+                    cases[kind][first + r] = {
+                        features(known[r], given, points[r].time - masks[first + r].latest),
+                        error_at(targets[first + r], given)};
+                });
         });
-    }
-    for (const auto& [i, parametric, empirical] : checks) {
-        cases[blended].push_back(make_case(i, kriged_.combine(parametric, empirical), 0));
     }
     host_.parallel_for(cases.size(),
                        [&](std::size_t c) { calibrations_[c] = ErrorModel(cases[c]); });
@@ -110,16 +188,14 @@ std::vector<Answer> Predictor::answer(const Rows& rows) const {
     const std::vector<Context> around = kriged_.mean.at(rows, points);
     const std::vector<double>& times = anomaly.network.times();
     std::vector<Answer> answers(rows.size());
-    for (std::size_t r = 0; r < rows.size(); ++r) {
+    const auto answer_row = [&](std::size_t r, const Anomaly& given) {
         const Situation situation = situations_.of(rows, r);
         const Context& context = around[r];
-        const Anomaly given = kriged_.combine(anomaly.predict(points[r], settings_.neighbours),
-                                              kriged_.blend.predict(points[r]));
         const ErrorModel& errors =
             calibrations_[given.empirical ? blended : std::size_t{situation}];
         const double lead = std::max(rows.time[r] - times.back(), times.front() - rows.time[r]);
         const double level_variance =
-            situation != at_gap ? context.level_variance
+            situation != at_gap ? given.kept * context.level_variance
             : first_layout_     ? 0
                                 : kriged_.level_variance_in_gap(rows.site[r], context, given);
         const double spread = settings_.spread[situation];
@@ -130,7 +206,8 @@ std::vector<Answer> Predictor::answer(const Rows& rows) const {
                   errors.factor(features(context, given, lead)),
             .noise_share = std::min(anomaly.covariance.nugget() / given.parametric.variance, 1.0),
             .shape = &errors.shape()};
-    }
+    };
+    kriged_.answer({rows, points}, settings_.neighbours, answer_row);
     return answers;
 }
 
@@ -146,8 +223,10 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
         std::ranges::copy(answer(part), answers.data() + t * tile);
     });
     const std::vector<Point> points = kriged_.embedding(rows);
-    simulate_errors(kriged_.anomaly, points, settings_.neighbours * 2 / 3, false, random.stream(0),
-                    host_, out);
+    const Vector mixing = kriged_.others.mixing();
+    const std::vector<std::uint64_t> streams = stream_numbers(points, mixing);
+    simulate_errors(kriged_.anomaly, points, settings_.neighbours * 2 / 3, false, mixing,
+                    random.stream(0), host_, out);
 
     // The error of a site's level is the same at all times.
     const Indices sites = number_sites(points);
@@ -158,12 +237,15 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
         // All places are wild or calm together at one step.
         Random of_step =
             random.stream(2).stream(static_cast<std::uint64_t>(std::llround(rows.time[r])));
-        Random own = random.stream(3).stream(r);
+        Vector own(out.columns);
+        if (noise) {
+            fill_normals(random.stream(3).stream(streams[r]), mixing, own);
+        }
         const double field = std::sqrt(1 - given.noise_share);
         const double rest = std::sqrt(given.noise_share);
         for (std::size_t d = 0; d < out.columns; ++d) {
             const std::size_t k = of_step.below(components);
-            const double normal = field * out(r, d) + (noise ? rest * own.normal() : 0);
+            const double normal = field * out(r, d) + rest * own[d];
             out(r, d) = given.mean + given.level_sd * levels[sites[r] * out.columns + d] +
                         given.sd * (given.shape->means[k] + given.shape->sds[k] * normal);
         }
@@ -172,6 +254,7 @@ void Predictor::draw(const Rows& rows, std::uint64_t seed, bool noise, View<doub
 
 void Predictor::save(Writer& out) const {
     out.version(2);
+    out.put(first_layout_);
     kriged_.embedding.save(out);
     situations_.save(out);
     kriged_.mean.save(out);
@@ -180,25 +263,31 @@ void Predictor::save(Writer& out) const {
     for (const ErrorModel& calibration : calibrations_) {
         calibration.save(out);
     }
-    out.put(median_, range_, first_layout_);
+    out.put(median_, range_);
+    kriged_.limits.save(out);
+    kriged_.others.save(out);
 }
 
 void Predictor::load(Reader& in) {
     const std::uint32_t layout = in.version(2, "kriging");
+    first_layout_ = true;
+    if (layout >= 2) {
+        in.get(first_layout_);
+    }
     kriged_.embedding.load(in);
     situations_.load(in);
-    kriged_.mean.load(in, layout);
-    kriged_.anomaly.load(in);
+    kriged_.mean.load(in, layout, first_layout_);
+    kriged_.anomaly.load(in, first_layout_);
     kriged_.blend.load(in);
     for (ErrorModel& calibration : calibrations_) {
         calibration.load(in);
     }
     in.get(median_, range_);
-    if (layout >= 2) {
-        in.get(first_layout_);
-    } else {
-        first_layout_ = true;
+    if (layout < 2) {
         kriged_.mean.count_rows(kriged_.anomaly.network.size());
+    } else {
+        kriged_.limits.load(in, kriged_.anomaly.network.size());
+        kriged_.others.load(in);
     }
 }
 

@@ -39,10 +39,16 @@ public:
         kriged_.anomaly.covariance = settings_.covariance;
     }
 
-    void fit(const Rows& training, Fitting& fitting);
+    /// `censored` is as in Measurements.
+    void fit(const Rows& training, std::span<const Censoring> censored, Fitting& fitting);
 
     /// As Updatable::update().
-    void update(const Rows& rows);
+    void update(const Rows& rows, std::span<const Censoring> censored);
+
+    /// As in Joinable.
+    void join(std::vector<const Predictor*> all, std::size_t own);
+    void fit_jointly(Fitting& fitting);
+    void refresh();
 
     std::vector<Answer> answer(const Rows& rows) const;
 
@@ -55,12 +61,20 @@ public:
 private:
     /// What the size of an error is regressed on. `lead` is 0 within the record's period.
     Vector features(const Context& context, const Anomaly& given, double lead) const;
-    void calibrate(const Rows& training, const std::vector<Blend::Check>& checks, Random random);
+    /// In standard deviations; for a censored point, a draw.
+    double error_at(Index i, const Anomaly& given) const;
+    void calibrate(const Rows& training, Random random);
 
     Settings settings_;
     const Host& host_;
     Situations situations_;
     Kriged kriged_;
+    std::vector<const Predictor*> variables_;
+    std::size_t own_ = 0;
+    /// Held until the errors are calibrated.
+    Schema schema_;
+    Frame training_;
+    std::vector<Blend::Check> checks_;
     /// Fitted in layout 1: calibrated with no regard to the lead, and sure of the levels in gaps.
     bool first_layout_ = false;
     /// For each Situation, and last for blended answers.

@@ -9,6 +9,11 @@ void Process::set_covariance(Covariance other) {
     covariance = std::move(other);
     const auto [north, last] = covariance.stretch();
     network.stretch(north, last);
+    if (first_layout) {
+        network.keep_to_nearest();
+    }
+    patches.clear();
+    patterns.clear();
 }
 
 void Process::set_points(std::vector<Point> points) {
@@ -38,23 +43,10 @@ Square Process::factor(const Covariance& model, const Indices& neighbours,
 }
 
 Conditional Process::predict(const Point& point, std::size_t neighbours, const Mask& mask) const {
-    return condition(point, network.neighbours(point, neighbours, mask));
-}
-
-Conditional Process::condition(const Point& point, const Indices& chosen) const {
-    const std::size_t count = chosen.size();
-    const Square lower = factor(covariance, chosen, gather(chosen, point));
-    Vector innovations(count);
-    std::transform(chosen.begin(), chosen.end(), innovations.begin(),
-                   [&](Index i) { return values[i]; });
-    solve_lower(lower, innovations);
-
-    const auto roughness = [&](std::size_t first) {
-        const std::span<const double> part(innovations.data(), std::min(first, count));
-        return (dot(part, part) + 0.5) / (static_cast<double>(part.size()) + 0.5);
-    };
-    return {dot(innovations, lower.row(count)), square(lower(count, count)), roughness(8),
-            roughness(count)};
+    Conditional result;
+    predict_each({&point, 1}, {&mask, 1}, neighbours, false,
+                 [&](std::size_t, const Conditioned& found) { result = found.given; });
+    return result;
 }
 
 void Process::save_parameters(Writer& out) const {
@@ -71,7 +63,8 @@ void Process::save(Writer& out) const {
     save_parameters(out);
 }
 
-void Process::load(Reader& in) {
+void Process::load(Reader& in, bool of_first_layout) {
+    first_layout = of_first_layout;
     network = Network(load_points(in));
     in.get(values, errors);
     Reader::require(values.size() == network.size() &&

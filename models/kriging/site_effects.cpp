@@ -44,17 +44,30 @@ SiteField::SiteField(std::vector<Point> sites, const Vector& raw, const Vector& 
     });
 }
 
-SiteField::Estimate SiteField::at(Point point, bool as_new) const {
-    if (const std::span<const Index> own = process_.network.record(point.site);
-        !own.empty() && !as_new) {
-        return {means_[own[0]], variances_[own[0]]};
+std::vector<SiteField::Estimate> SiteField::at(std::span<const Point> places, bool as_new) const {
+    std::vector<Estimate> result(places.size());
+    Indices unknown;
+    std::vector<Point> asked;
+    std::vector<Mask> masks;
+    for (Index s = 0; s < places.size(); ++s) {
+        const std::span<const Index> own = process_.network.record(places[s].site);
+        if (!own.empty() && !as_new) {
+            result[s] = {means_[own[0]], variances_[own[0]]};
+        } else {
+            unknown.push_back(s);
+            asked.push_back(places[s]);
+            masks.push_back(own.empty() ? Mask() : Mask::whole_site());
+        }
     }
-    point.time = 0;
-    const Conditional given = process_.predict(point, neighbours_, Mask::whole_site());
     // The mean and the variance were themselves estimated from these few sites.
     const auto count = static_cast<double>(means_.size());
     const double inflation = (count + 2) / std::max(count - 3, 1.0);
-    return {centre_ + scale_ * given.mean, inflation * square(scale_) * given.variance};
+    process_.predict_each(
+        asked, masks, neighbours_, false, [&](std::size_t k, const Conditioned& found) {
+            result[unknown[k]] = {centre_ + scale_ * found.given.mean,
+                                  inflation * square(scale_) * found.given.variance};
+        });
+    return result;
 }
 
 void SiteField::save(Writer& out) const {
@@ -62,8 +75,8 @@ void SiteField::save(Writer& out) const {
     out.put(neighbours_, centre_, scale_, means_, variances_);
 }
 
-void SiteField::load(Reader& in) {
-    process_.load(in);
+void SiteField::load(Reader& in, bool first_layout) {
+    process_.load(in, first_layout);
     in.get(neighbours_, centre_, scale_, means_, variances_);
     Reader::require(means_.size() == process_.values.size() && variances_.size() == means_.size() &&
                     neighbours_ <= 1000);
@@ -170,7 +183,7 @@ private:
     void refit_constant(std::size_t s, const std::vector<SiteField>& waves, Vector& values,
                         double typical, Vector& raw, Vector& errors) const {
         for (std::size_t c = 1; c < raw.size(); ++c) {
-            const double coefficient = waves[c].at(sites_[s]).mean;
+            const double coefficient = waves[c].at({&sites_[s], 1})[0].mean;
             for (const Index i : record(s)) {
                 values[i] -= coefficient * basis(i)[c];
             }
@@ -233,6 +246,43 @@ SiteEffects::SiteEffects(const Network& network, std::span<const double> clock,
     }
     log_scales_ =
         regressions.fields(log_sizes, std::min<std::size_t>(columns, 3), random.stream(1));
+    at_new_places_.clear();
+}
+
+std::vector<SiteEffects::Coefficients> SiteEffects::coefficients_at(std::span<const Point> places,
+                                                                    bool as_new) const {
+    const auto is_new = [&](const Point& place) {
+        return level_process().network.record(place.site).empty();
+    };
+    std::vector<Coefficients> result(places.size());
+    std::vector<Point> wanted;
+    for (std::size_t s = 0; s < places.size(); ++s) {
+        if (is_new(places[s])) {
+            result[s] = at_new_places_.find(places[s].position).value_or(nullptr);
+        }
+        if (!result[s]) {
+            wanted.push_back(places[s]);
+        }
+    }
+    std::vector<std::vector<SiteField::Estimate>> found(wanted.size());
+    for (const auto* list : {&levels_, &log_scales_}) {
+        for (const SiteField& field : *list) {
+            const std::vector<SiteField::Estimate> own = field.at(wanted, as_new);
+            for (std::size_t k = 0; k < own.size(); ++k) {
+                found[k].reserve(levels_.size() + log_scales_.size());
+                found[k].push_back(own[k]);
+            }
+        }
+    }
+    for (std::size_t s = 0, k = 0; s < places.size(); ++s) {
+        if (!result[s]) {
+            result[s] = std::make_shared<std::vector<SiteField::Estimate>>(std::move(found[k++]));
+            if (is_new(places[s])) {
+                at_new_places_.put(places[s].position, result[s]);
+            }
+        }
+    }
+    return result;
 }
 
 std::vector<SiteEffect> SiteEffects::at(std::span<const Point> points,
@@ -242,22 +292,14 @@ std::vector<SiteEffect> SiteEffects::at(std::span<const Point> points,
         return effects;
     }
     const Indices sites = number_sites(points);
-    std::vector<SiteField::Estimate> estimates;
-    const std::size_t each = levels_.size() + log_scales_.size();
+    const std::vector<Coefficients> estimates = coefficients_at(places_of(points, sites), as_new);
     Vector basis;
     for (std::size_t i = 0; i < points.size(); ++i) {
-        if (sites[i] * each == estimates.size()) {
-            for (const auto* list : {&levels_, &log_scales_}) {
-                for (const SiteField& field : *list) {
-                    estimates.push_back(field.at(points[i], as_new));
-                }
-            }
-        }
         if (i == 0 || clock[i] != clock[i - 1]) {
             basis = {1};
             append_waves(frequencies_, clock[i], basis);
         }
-        const SiteField::Estimate* own = estimates.data() + sites[i] * each;
+        const SiteField::Estimate* own = estimates[sites[i]]->data();
         for (std::size_t c = 0; c < levels_.size(); ++c, ++own) {
             effects[i].level += own->mean * basis[c];
             effects[i].level_variance += own->variance * square(basis[c]);
@@ -280,7 +322,7 @@ void SiteEffects::save(Writer& out) const {
     }
 }
 
-void SiteEffects::load(Reader& in) {
+void SiteEffects::load(Reader& in, bool first_layout) {
     std::size_t levels = 0;
     std::size_t scales = 0;
     in.get(frequencies_, levels, scales);
@@ -289,7 +331,7 @@ void SiteEffects::load(Reader& in) {
     log_scales_.resize(scales);
     for (auto* list : {&levels_, &log_scales_}) {
         for (SiteField& field : *list) {
-            field.load(in);
+            field.load(in, first_layout);
         }
     }
 }

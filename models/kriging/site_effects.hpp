@@ -24,12 +24,12 @@ public:
     SiteField(std::vector<Point> sites, const Vector& raw, const Vector& errors,
               std::size_t neighbours, Random random, const Host& host);
 
-    /// With `as_new`, from the other sites alone.
-    Estimate at(Point point, bool as_new = false) const;
+    /// The points are at time 0. With `as_new`, each is estimated from the other sites alone.
+    std::vector<Estimate> at(std::span<const Point> places, bool as_new = false) const;
     const Process& process() const { return process_; }
 
     void save(Writer& out) const;
-    void load(Reader& in);
+    void load(Reader& in, bool first_layout);
 
 private:
     Process process_;
@@ -66,9 +66,15 @@ public:
                                bool as_new = false) const;
 
     void save(Writer& out) const;
-    void load(Reader& in);
+    void load(Reader& in, bool first_layout);
 
 private:
+    /// At one place, of each of levels_ and then of log_scales_.
+    using Coefficients = std::shared_ptr<const std::vector<SiteField::Estimate>>;
+
+    std::vector<Coefficients> coefficients_at(std::span<const Point> places, bool as_new) const;
+
+    Cache<Coefficients> at_new_places_{500'000};
     Vector frequencies_;
     /// The coefficients of a constant and the waves: in the level, and in the log of the scale.
     std::vector<SiteField> levels_, log_scales_;

@@ -1,5 +1,6 @@
 #include "authoring/conformance/instance.hpp"
 #include "authoring/conformance/sample_data.hpp"
+#include "authoring/conformance/sample_surroundings.hpp"
 
 #include <bnf/covariate.hpp>
 
@@ -12,11 +13,14 @@ namespace {
 class CovariateInstance final : public Instance {
 public:
     explicit CovariateInstance(const PluginUnderTest& tested, Reader* stored = nullptr)
-        : plugin(tested.make<Covariate>()) {
+        : plugin(tested.make<Covariate>()), reader(plugin->as<ReadsRecord>()) {
         if (stored != nullptr) {
             plugin->load(*stored);
-        } else {
+        } else if (reader == nullptr) {
             plugin->prepare(sample_data().training.rows());
+        }
+        if (reader != nullptr) {
+            reader->lay_out(SampleSurroundings::layout());
         }
         columns = plugin->columns();
         trainable = plugin->as<Trainable>();
@@ -49,13 +53,37 @@ public:
         return values;
     }
 
+    /// The columns of a covariate that reads the record, at one made-up row.
+    Numbers read(std::uint64_t number) const {
+        constexpr float untouched = 1234.5F;
+        std::vector<float> cells(columns.size() + 64, untouched);
+        const std::span<float> own = std::span(cells).first(columns.size());
+        reader->read(SampleSurroundings(number), own);
+        require(cells[own.size()] == untouched, "it writes beyond its {} columns", own.size());
+        for (std::size_t c = 0; c < own.size(); ++c) {
+            require(own[c] != untouched,
+                    "it leaves the column '{}' unwritten; write NaN if there "
+                    "is nothing to read",
+                    columns[c].name);
+            require(!(std::abs(own[c]) >= 1000),
+                    "the column '{}' holds {}; values must be of order one, so compare them with "
+                    "the Expectation",
+                    columns[c].name, own[c]);
+        }
+        return {own.begin(), own.end()};
+    }
+
     Numbers answers(std::size_t inputs) const override {
+        if (reader != nullptr) {
+            return read(inputs);
+        }
         return compute(sample_data().test_rows(inputs).rows());
     }
 
     void save(Writer& out) const override { plugin->save(out); }
 
     std::unique_ptr<Covariate> plugin;
+    ReadsRecord* reader;
     std::vector<Column> columns;
     const Trainable* trainable = nullptr;
     std::vector<float> parameters;
@@ -80,6 +108,12 @@ void check_dependence(const Rows& rows, View<const double> values, const Column&
 void check_columns(const PluginUnderTest& tested) {
     const CovariateInstance instance(tested);
     const std::size_t width = instance.columns.size();
+    if (instance.reader != nullptr) {
+        for (std::uint64_t number = 0; number < 20; ++number) {
+            instance.read(number);
+        }
+        return;
+    }
     for (const Frame* frame :
          {&sample_data().training, &sample_data().held_out, &sample_data().new_site}) {
         Rows rows = frame->rows();

@@ -27,8 +27,8 @@ TEST_CASE("plugins are listed and described from their declarations") {
 
 TEST_CASE("a scaffold is named throughout, and is short") {
     const Scratch scratch;
-    for (const std::string kind :
-         {"likelihood", "activation", "covariate", "inference", "model", "covariance"}) {
+    for (const std::string kind : {"likelihood", "activation", "covariate", "inference", "model",
+                                   "covariance", "record_covariate"}) {
         REQUIRE(scratch.run(fmt::format("bnf plugins new {0} own_{0}", kind)).status == 0);
         for (const std::string file : {"CMakeLists.txt", "experiment.yaml", "README.md"}) {
             check_contains(scratch.read(fmt::format("own_{}/{}", kind, file)), "own_" + kind);

@@ -140,8 +140,7 @@ TEST_CASE("no quantile leaves bounds that are recognised or stated") {
 
     const std::string yaml =
         GENERATE(as<std::string>{}, without_field, "{type: kriging, trials: 200}");
-    const auto model =
-        with_support(make<Model>(yaml), registry().parse("{bounds: [70, 101]}"), "m");
+    const auto model = with_support(make<Model>(yaml), {}, registry().parse("[70, 101]"), "m");
     RecordedFitting fitting;
     model->fit(panel.rows(), fitting);
     const Summary found = summarise(*model, outcome.test.rows());
@@ -154,15 +153,13 @@ TEST_CASE("a stated support overrides the recognised one, and other models refus
     Random random(15);
     const Panel panel(5, 30, [&](double, double, double) { return random.below(4); });
     const Value data = registry().parse(GENERATE("{support: real}", "{support: counts}"));
-    const auto model = with_support(make<Model>(without_field), data, "auto");
+    const auto model = with_support(make<Model>(without_field), data["support"], {}, "auto");
     RecordedFitting fitting;
     model->fit(panel.rows(), fitting);
     CHECK(fitting.choices["target"] == data["support"]);
     CHECK(model->predict(panel.rows())->discrete() == data["support"].is("counts"));
-    check_contains(message_of<InputError>([] {
-                       with_support(make<Model>("kriging"), registry().parse("{support: angle}"),
-                                    "kriging");
-                   }),
+    check_contains(message_of<InputError>(
+                       [] { with_support(make<Model>("kriging"), Value("angle"), {}, "kriging"); }),
                    "'kriging', as it is set, cannot apply `data.support: angle`");
 }
 

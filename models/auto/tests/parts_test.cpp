@@ -121,16 +121,23 @@ TEST_CASE("no hidden value reaches a row's features") {
     Random random(3);
     testing::Panel panel(
         8, 60, [&](double t, double x, double) { return std::sin(t + x) + random.normal(); });
-    const auto observe = [&] { return std::make_shared<const Observations>(panel.rows()); };
+    const auto observe = [&] {
+        return std::make_shared<const Observations>(Measurements{panel.rows()});
+    };
     Record record(observe(), {}, {}, {}, Random(0), testing::registry());
     record.fit_covariances(200, 16, Random(0), testing::registry(), [] {});
+    Covariates covariates(
+        testing::registry().parse("[kriged, own_record, same_phase, nearest_sites]"),
+        testing::registry());
+    covariates.prepare(panel.rows(), layout_of(record, 0));
     const Mask mask = GENERATE(Mask::gap(28, 40), Mask::whole_site(), Mask{.latest = 27},
                                Mask{.from = 29, .to = 32, .everywhere = true});
     const Frame asked = panel.where([](auto r) { return r == 242; });
     const auto read = [&] {
-        record.condition(observe());
-        const Inputs inputs = read_inputs(record, record.krigings(), asked.rows(),
-                                          std::array{Question{mask, {}}}, false, 16)[0];
+        record.condition(observe(), testing::registry());
+        const std::vector<Point> points = record.krigings()[0]->embedding(asked.rows());
+        const Inputs inputs = read_inputs(record, record.krigings(), covariates,
+                                          {asked.rows(), points, {&mask, 1}}, 16)[0];
         std::vector<float> all = inputs.features;
         all.push_back(static_cast<float>(inputs.baselines[by_kriging].centre));
         std::ranges::replace_if(

@@ -155,7 +155,7 @@ TEST_CASE("simulated errors have the dense posterior's correlations") {
     constexpr std::size_t draws = 3000;
     Vector errors(asked.size() * draws);
     const View<double> out = view(errors, asked.size(), draws);
-    simulate_errors(known_process(data), asked, 32, false, Random(1), testing::registry(), out);
+    simulate_errors(known_process(data), asked, 32, false, {}, Random(1), testing::registry(), out);
 
     const DenseFactor factor(data.size(), [&](auto i, auto j) {
         return known_covariance(data[i], data[j]) + (i == j ? 0.1 : 0);

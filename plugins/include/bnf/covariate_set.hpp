@@ -10,13 +10,19 @@ public:
     /// `settings` is the value of a list option of type Type::covariate.
     CovariateSet(const Value& settings, Host& host) {
         for (const Value& item : settings.items()) {
-            covariates_.push_back(host.make<Covariate>(item));
-            if (covariates_.back()->as<Trainable>() != nullptr) {
-                item.refuse(
-                    "this covariate has trainable parameters, which this model cannot "
-                    "train; remove it, or use the field");
-            }
+            covariates_.push_back(make_untrained(item, host));
         }
+    }
+
+    /// Refuses a covariate that needs training.
+    static std::unique_ptr<Covariate> make_untrained(const Value& settings, Host& host) {
+        std::unique_ptr<Covariate> covariate = host.make<Covariate>(settings);
+        if (covariate->as<Trainable>() != nullptr) {
+            settings.refuse(
+                "this covariate has trainable parameters, which this model cannot "
+                "train; remove it, or use the field");
+        }
+        return covariate;
     }
 
     void prepare(const Rows& training) {
