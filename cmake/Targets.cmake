@@ -28,6 +28,9 @@ function(bnf_stage name)
     if(BNF_SANITIZE STREQUAL thread OR (BNF_SANITIZE AND NOT BNF_FUZZ
             AND NOT name MATCHES "^(predictive|scores|support|table|time|io|dataset)$"))
         target_compile_options(bnf_${name} PRIVATE -O0) # halves the time that it takes to compile
+    elseif(name MATCHES "^(authoring|conformance|experiment|registry|report|study)$")
+        # A run spends little of its time in these, and they compile a quarter faster.
+        target_compile_options(bnf_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
     endif()
 endfunction()
 

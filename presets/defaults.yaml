@@ -15,3 +15,11 @@ options:
 while_unset:
   field:
     likelihood: {transform: auto}
+
+# The plugins of version 0.1.0, whose names no other may take. A user's plugin may be older than any
+# other built-in one, so it keeps a name that they share.
+reserved_names:
+  [auto, bernoulli, climatology, elu, exogenous, field, fourier, gamma, gboost, gelu, glmm,
+   hurdle_gamma, interactions, kriging, latent_grid, linear, lognormal, map, mle, nbeats,
+   negative_binomial, normal, poisson, relu, seasonal, sine, softplus, sphere, student_t, svgp,
+   tanh, trend_surface, vi, zero_inflated_negative_binomial]

@@ -63,10 +63,13 @@ const PluginLibrary& Registry::add_library(const fs::path& file) {
         if (earlier->second.descriptor == library.descriptor) {
             return earlier->second;  // the same file, reached twice
         }
-        clashes_.emplace(name, file);
-        throw InputError(fmt::format(
-            "cannot load the plugin {}: the name '{}' is taken by {}; rename or remove one",
-            file.string(), name, earlier->second.file.string()));
+        if (!gives_way(earlier->second, library)) {
+            clashes_.emplace(name, file);
+            throw InputError(fmt::format(
+                "cannot load the plugin {}: the name '{}' is taken by {}; rename or remove one",
+                file.string(), name, earlier->second.file.string()));
+        }
+        displaced_.insert(plugins_.extract(earlier));
     }
 
     std::vector<Option>& options = library.declaration.options;
@@ -80,7 +83,19 @@ const PluginLibrary& Registry::add_library(const fs::path& file) {
     return plugins_.emplace(name, std::move(library)).first->second;
 }
 
+// No released plugin is a covariance, so one of those has no earlier claim.
+bool Registry::gives_way(const PluginLibrary& earlier, const PluginLibrary& later) const {
+    return earlier.file.parent_path() == builtin_plugin_folder() &&
+           later.kind != Kind::covariance &&
+           !contains(presets_["reserved_names"].items(), Value(earlier.declaration.name));
+}
+
 const PluginLibrary& Registry::find(Kind kind, const Value& name) const {
+    if (const auto built_in = displaced_.find(name.text()); built_in != displaced_.end() &&
+                                                            built_in->second.kind == kind &&
+                                                            plugins_.at(name.text()).kind != kind) {
+        return built_in->second;
+    }
     const auto found = plugins_.find(name.text());
     if (found == plugins_.end()) {
         name.refuse(
@@ -95,9 +110,10 @@ const PluginLibrary& Registry::find(Kind kind, const Value& name) const {
                         name.text(), found->second.file.string(), clash->second.string()));
     }
     if (found->second.kind != kind) {
-        name.refuse(fmt::format("'{}' is a plugin of kind {}, but one of kind {} goes here: {}",
-                                name.text(), name_of(found->second.kind), name_of(kind),
-                                listed(names(kind))));
+        name.refuse(fmt::format(
+            "'{}' is a plugin of kind {}, but one of kind {} goes here: {}. For a plugin of your "
+            "own, give its folder with --plugin-path",
+            name.text(), name_of(found->second.kind), name_of(kind), listed(names(kind))));
     }
     return found->second;
 }

@@ -49,9 +49,13 @@ public:
 
 private:
     const PluginLibrary& find(Kind kind, const Value& name) const;
+    bool gives_way(const PluginLibrary& earlier, const PluginLibrary& later) const;
 
     Value presets_;
     std::map<std::string, PluginLibrary, std::less<>> plugins_;
+    /// Built-in plugins whose names a user's have taken. Each is still found where its kind is
+    /// asked for, if the other is of another kind.
+    std::map<std::string, PluginLibrary, std::less<>> displaced_;
     /// By name, a second library that claims it.
     std::map<std::string, std::filesystem::path> clashes_;
     std::vector<std::string> problems_;

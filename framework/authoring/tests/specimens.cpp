@@ -51,9 +51,10 @@ Declaration declaration() {
     if (fault == "crash on load") {
         std::abort();
     }
-    return {.name = fault == "taken name" ? "normal"
-                    : fault == "bad name" ? "Spec-1"
-                                          : "specimen",
+    return {.name = fault == "taken name"   ? "normal"
+                    : fault == "later name" ? "periodic"
+                    : fault == "bad name"   ? "Spec-1"
+                                            : "specimen",
             .version = "1.2",
             .summary = "a plugin for tests",
             .options = {{.name = fault == "reserved option" ? "type" : "size",

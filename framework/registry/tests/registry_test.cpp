@@ -2,6 +2,7 @@
 // framework/authoring/tests/specimens.cpp.
 #include "registry/registry.hpp"
 #include "registry/descriptor.hpp"
+#include "support/files.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/yaml.hpp"
@@ -59,6 +60,31 @@ TEST_CASE("a library that cannot be used is refused with its file and the cause"
     check_contains(message_of<InputError>([&] { own.resolve(Kind::likelihood, "normal"); }),
                    "taken name.so");
     CHECK(own.resolve(Kind::likelihood, "student_t")["type"].is("student_t"));
+}
+
+TEST_CASE("a plugin of a release keeps its name when bnf gains one of that name") {
+    const Scratch scratch;
+    const fs::path file = specimen_with("later name", scratch.path() / "periodic.so");
+    Registry own;
+    own.add_library(file);
+    CHECK(own.resolve(Kind::activation, "periodic")["size"].number() == 2);
+    CHECK(own.versions(own.resolve(Kind::activation, "periodic"))["periodic"].text() == "1.2");
+    CHECK(own.create(Kind::covariance, parse_yaml("{type: periodic, period: 7}")) != nullptr);
+    CHECK(scratch.run("bnf plugins check ./periodic.so --only tails").status == 0);
+}
+
+TEST_CASE("scripts/demo builds every plugin that the demo names") {
+    std::string script = read_file(source_folder() / "scripts/demo", 1 << 20);
+    std::ranges::replace(script, '\n', ' ');
+    const Value demo = read_yaml(source_folder() / "experiments/demo.yaml");
+    for (const Value& variant : demo["variants"].items()) {
+        const Value* model = variant.find("model");
+        const Value needed = registry().versions(registry().resolve(
+            Kind::model, model != nullptr ? *model : registry().default_model()));
+        for (const std::string& name : needed.keys()) {
+            check_contains(script, " " + name + " ");
+        }
+    }
 }
 
 TEST_CASE("a descriptor is read to its own size, be it shorter or longer than ours") {
