@@ -30,17 +30,17 @@ public:
             const double y = root * lag[i];
             to[i] = simd::exp(-x - y) * (1 + x * (a + b * x)) * (1 + y * (a + b * y));
         });
-        for (std::size_t i = 0; i < out.size() && slopes.rows > 0; ++i) {
-            slopes(0, i) = out[i] * log_slope(root_ * distance[i]);
-            slopes(1, i) = out[i] * log_slope(root_ * lag[i]);
+        for (std::size_t row = 0; row < std::min<std::size_t>(slopes.rows, 2); ++row) {
+            for_each_lane(out.size(), [from = row == 0 ? distance : lag, values = out.data(),
+                                       to = slopes.row(row).data(), root = root_, a = linear_,
+                                       b = quadratic_](std::size_t i) {
+                const double x = root * from[i];
+                to[i] = values[i] * root * ((a + 2 * b * x) / (1 + x * (a + b * x)) - 1);
+            });
         }
     }
 
 private:
-    double log_slope(double x) const {
-        return root_ * ((linear_ + 2 * quadratic_ * x) / (1 + x * (linear_ + quadratic_ * x)) - 1);
-    }
-
     double root_, linear_, quadratic_;
 };
 

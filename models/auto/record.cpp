@@ -19,10 +19,10 @@ Scaling robust_scaling(const Vector& values) {
     return {quantile_of(values, 0.5), range > 0 ? range : most > least ? most - least : 1};
 }
 
-/// A stated covariance also takes the place of the sites' own levels and scales.
+/// A stated variance holds at every site, which then has no level and scale of its own.
 std::shared_ptr<Kriged> kriging_with(const std::optional<StatedCovariance>& covariance) {
     auto kriged = std::make_shared<Kriged>();
-    kriged->site_effects = !covariance;
+    kriged->site_effects = !covariance || !covariance->states_variance();
     kriged->anomaly.covariance = covariance ? Covariance(*covariance) : Covariance();
     return kriged;
 }

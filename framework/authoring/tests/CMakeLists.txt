@@ -17,4 +17,7 @@ set_target_properties(specimens PROPERTIES
 target_link_options(specimens PRIVATE "LINKER:--version-script=${bnf_SOURCE_DIR}/plugins/cmake/plugin.map")
 
 bnf_test(authoring SOURCES check_test.cpp command_test.cpp)
-add_dependencies(test_authoring specimens)
+bnf_add_plugin(covariance_specimen SOURCES covariance_specimen.cpp)
+target_compile_options(covariance_specimen PRIVATE -O0)
+set_target_properties(covariance_specimen PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${bnf_BINARY_DIR}/lib/tests")
+add_dependencies(test_authoring specimens covariance_specimen)

@@ -4,6 +4,8 @@
 #include "testing/fixtures.hpp"
 #include "testing/shell.hpp"
 
+#include <fmt/core.h>
+
 #include <set>
 #include <sstream>
 
@@ -49,6 +51,19 @@ TEST_CASE("plugins built with the frozen SDK pass, and each check fails on its o
             CHECK(faulty.status == 1);
             CHECK(checks_marked("FAIL", faulty) == std::set{check});
         }
+    }
+}
+
+TEST_CASE("each check of a covariance fails on its own fault") {
+    const std::string command =
+        "bnf plugins check '" +
+        (installation_prefix() / "lib/tests/covariance_specimen.so").string() + "' ";
+    CHECK(Scratch().run(command).status == 0);
+    for (const std::string check : {"parameters", "definite", "gradients", "tiles"}) {
+        const Outcome outcome =
+            Scratch().run(fmt::format("{0} --set fault={1} --only {1}", command, check));
+        INFO(outcome.out << outcome.err);
+        CHECK(checks_marked("FAIL", outcome) == std::set{check});
     }
 }
 

@@ -18,7 +18,10 @@ Value about(double median, double log_sd) {
 // out with the variance at which it would explain half of that of the means.
 BlockDefaults::BlockDefaults(const Schema& schema, std::span<const Block> blocks,
                              const Network& centres, double variance)
-    : covariance("matern"), nugget("auto") {
+    : covariance(Value::map({{"type", "matern"},
+                             {"smoothness", about(0.9, 0.7)},
+                             {"variance", about(1.3 * variance, 1.2)}})),
+      nugget("auto") {
     Vector lengths;
     std::size_t exact = 0;
     for (const Block& block : blocks) {
@@ -32,14 +35,15 @@ BlockDefaults::BlockDefaults(const Schema& schema, std::span<const Block> blocks
     double at_point = variance;
     if (times > 1 || length > 1) {
         const double days = schema.step_seconds > 0 ? schema.step_seconds / 86400 : 1;
-        const double fast = length > 1 ? 0.6 * std::sqrt(length) : step;
+        const double fast = length > 1 ? 0.75 * std::sqrt(length) : step;
         at_point = variance * std::max(length / (4 * fast), 0.5);
         const Value in_time =
             Value::map({{"type", "exponential"},
                         {"over", "time"},
                         {"variance", about(at_point, 1.5)},
-                        {"time_range", about(fast * days, length > 1 ? 0.7 : 1.5)}});
-        const Value in_space = Value::map({{"type", "matern"}, {"over", "space"}});
+                        {"time_range", about(fast * days, length > 1 ? 1 : 1.5)}});
+        const Value in_space = Value::map(
+            {{"type", "matern"}, {"over", "space"}, {"smoothness", covariance["smoothness"]}});
         std::vector<Value> parts{
             spatial
                 ? Value::map({{"type", "product"}, {"factors", Value::list({in_space, in_time})}})
@@ -47,7 +51,7 @@ BlockDefaults::BlockDefaults(const Schema& schema, std::span<const Block> blocks
         if (times >= 6) {
             parts.push_back(
                 Value::map({{"type", "exponential"},
-                            {"variance", about(variance / 4, 1.5)},
+                            {"variance", about(variance / 8, 1.5)},
                             {"time_range", about(4 * std::max(step, length) * days, 1)}}));
         }
         if (times > 1 && centres.sites().size() > 1) {
@@ -61,7 +65,7 @@ BlockDefaults::BlockDefaults(const Schema& schema, std::span<const Block> blocks
     }
     // Only rows at a point and an instant can tell the nugget from the rest.
     if (exact < 10) {
-        nugget = about(0.04 * at_point, 1);
+        nugget = about(0.002 * at_point, 1.5);
     }
 }
 

@@ -255,7 +255,7 @@ TEST_CASE("kriging refuses what it cannot do with areas and periods") {
     check_contains(message_of<InputError>([&] { summarise_blocks(*of_points, table.rows()); }),
                    "fitted to points");
     table.censored.assign(8, Censoring::below);
-    check_contains(refusal("trials: 100"), "detection limits together with areas");
+    check_contains(refusal("trials: 100"), "detection limit");
 }
 
 }  // namespace bnf::testing

@@ -46,8 +46,7 @@ public:
             const std::span<double> part = out.subspan(first, std::min(piece, out.size() - first));
             scale(lags, first, part.size(), distance, lag);
             correlation_->apply(distance, lag, part, {});
-            for_each_lane(part.size(),
-                          [to = part.data(), by = variance_](std::size_t i) { to[i] *= by; });
+            times_variance(part);
         }
     }
 
@@ -57,31 +56,40 @@ public:
         scale(lags, 0, lags.size(), slopes.row(range).data(), slopes.row(ratio).data());
         correlation_->apply(slopes.row(range).data(), slopes.row(ratio).data(), out,
                             slopes.slice_rows(third_range, slopes.rows - third_range));
-        const double across_scale = along_ / ratio_;
-        const double by_angle = (ratio_ - 1 / ratio_) * radians;
-        const double inverse_ratio = 1 / ratio_;
-        for (std::size_t i = 0; i < lags.size(); ++i) {
-            const double distance = slopes(range, i);
-            const double lag = slopes(ratio, i);
-            const double pull = distance > 0 ? variance_ * slopes(third_range, i) / distance : 0;
-            const double along = along_ * (lags.east[i] * sine_ + lags.north[i] * cosine_);
-            const double across = across_scale * (lags.east[i] * cosine_ - lags.north[i] * sine_);
-            const double third = third_ * lags.third[i];
-            slopes(variance, i) = out[i];
-            slopes(range, i) = -pull * (distance * distance - third * third) * along_;
-            slopes(ratio, i) = -pull * across * across * inverse_ratio;
-            slopes(angle, i) = pull * along * across * by_angle;
-            slopes(third_range, i) = -pull * third * third * third_;
-            slopes(time_range, i) = lag > 0 ? -variance_ * slopes(time_range, i) * lag * rate_ : 0;
-            for (std::size_t p = shape; p < slopes.rows; ++p) {
-                slopes(p, i) *= variance_;
-            }
-            out[i] *= variance_;
+        for (std::size_t p = shape; p < slopes.rows; ++p) {
+            times_variance(slopes.row(p));
         }
+        for_each_lane(lags.size(), [east = lags.east.data(), north = lags.north.data(),
+                                    deep = lags.third.data(), values = out.data(), to = slopes.data,
+                                    stride = slopes.stride, whole = variance_, sine = sine_,
+                                    cosine = cosine_, per_range = along_, per_ratio = 1 / ratio_,
+                                    by_angle = (ratio_ - 1 / ratio_) * radians, per_third = third_,
+                                    rate = rate_](std::size_t i) {
+            const double distance = to[range * stride + i];
+            const double lag = to[ratio * stride + i];
+            const double by_distance = whole * to[third_range * stride + i] / distance;
+            const double by_rate = whole * to[time_range * stride + i] * lag;
+            const double pull = distance > 0 ? by_distance : 0;
+            const double along = per_range * (east[i] * sine + north[i] * cosine);
+            const double across = per_range * per_ratio * (east[i] * cosine - north[i] * sine);
+            const double third = per_third * deep[i];
+            to[variance * stride + i] = values[i];
+            to[range * stride + i] = -pull * (distance * distance - third * third) * per_range;
+            to[ratio * stride + i] = -pull * across * across * per_ratio;
+            to[angle * stride + i] = pull * along * across * by_angle;
+            to[third_range * stride + i] = -pull * third * third * per_third;
+            to[time_range * stride + i] = lag > 0 ? -by_rate * rate : 0;
+        });
+        times_variance(out);
     }
 
 private:
     static constexpr double radians = std::numbers::pi / 180;
+
+    void times_variance(std::span<double> values) const {
+        for_each_lane(values.size(),
+                      [to = values.data(), by = variance_](std::size_t i) { to[i] *= by; });
+    }
 
     void scale(const Lags& lags, std::size_t first, std::size_t count, double* distance,
                double* lag) const {
