@@ -41,6 +41,7 @@ std::size_t advised_width(std::size_t rows, std::size_t layer) {
 Advice advised_training(std::size_t rows, double points_per_row) {
     Advice advice = advised_for_points(rows);
     if (points_per_row > 4) {
+        advice.learning_rate *= 0.3;
         advice.members = std::min<std::size_t>(advice.members, 16);
         advice.batch_size =
             static_cast<std::size_t>(static_cast<double>(advice.batch_size) * 4 / points_per_row);

@@ -72,15 +72,15 @@ double log_score(const Architecture& net, const HeldOut& held, const Calibration
 }  // namespace
 
 std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t members,
-                                  Random random) {
+                                  Random random, double blocks) {
     std::vector<Group> groups(share > 0 ? std::min<std::size_t>(members, 2) : 1);
 
     // A block is a twentieth of the record at one site, or less if a group would get under ten.
     const auto sites = static_cast<std::size_t>(std::ranges::max(rows.site) + std::int64_t{2});
     const double start = std::ranges::min(rows.time);
     const double end = std::ranges::max(rows.time);
-    const double runs =
-        std::clamp(10 / std::max(share, 1e-4) / static_cast<double>(sites), 20.0, 1e5);
+    const double runs = std::clamp(10 / std::max(share, 1e-4) / static_cast<double>(sites),
+                                   std::min(blocks, 1e5), 1e5);
     const double length = end > start ? (end - start) / runs : 1;
     const auto per_site = static_cast<std::size_t>(runs) + 2;
     std::vector<double> phases(sites);
@@ -118,32 +118,6 @@ std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t me
         }
     }
     return groups;
-}
-
-std::vector<Group> set_rows_aside(const TrainingSet& set, double share, std::size_t members,
-                                  Random random) {
-    Rows rows = set.rows();
-    std::vector<std::int32_t> series;
-    for (std::size_t r = 0; r < rows.size() && set.variables() > 1; ++r) {
-        series.push_back((rows.site[r] + 1) * static_cast<std::int32_t>(set.variables()) +
-                         static_cast<std::int32_t>(set.variable(r)));
-    }
-    rows.site = series.empty() ? rows.site : series;
-    return set_rows_aside(rows, share, members, random);
-}
-
-Group set_sites_and_future_aside(const TrainingSet& set, std::uint64_t seed) {
-    const Rows& rows = set.rows();
-    if (rows.time.front() == rows.time.back() && set.variables() == 1) {
-        return {};  // the gaps are whole sites already
-    }
-    const HeldOutBlocks blocks = hold_out_blocks(rows, 0.2, seed);
-    Group group{blocks.kept, {}};
-    for (std::size_t i = 0; i < blocks.held.size(); ++i) {
-        (blocks.situation[i] == at_gap ? group.training : group.aside).push_back(blocks.held[i]);
-    }
-    std::ranges::sort(group.training);
-    return group;
 }
 
 void apply_calibration(std::span<const Calibration> choices, std::span<const std::uint32_t> of_row,

@@ -3,9 +3,6 @@
 // A flexible member reproduces its training rows too well, so its noise is far too small. Members
 // form two groups, and each group leaves aside its own blocks: runs of time at one site, like the
 // gaps that users ask about. Every row still trains at least half of the members.
-//
-// Errors are larger at new sites and in the future. A few extra members measure them, by leaving
-// aside whole sites and the end of the period, and are then dropped.
 #pragma once
 
 #include "field/mixture.hpp"
@@ -19,16 +16,10 @@ struct Group {
     std::vector<std::uint32_t> aside;
 };
 
-/// Member m belongs to group m % size(). One group has all rows if `share` is 0.
+/// Member m belongs to group m % size(). One group has all rows if `share` is 0. A site's record is
+/// cut into at least `blocks`.
 std::vector<Group> set_rows_aside(const Rows& rows, double share, std::size_t members,
-                                  Random random);
-
-/// As above, with blocks of one variable each.
-std::vector<Group> set_rows_aside(const TrainingSet& set, double share, std::size_t members,
-                                  Random random);
-
-/// The rows of the extra members, with nothing aside if there is nothing more to learn from them.
-Group set_sites_and_future_aside(const TrainingSet& set, std::uint64_t seed);
+                                  Random random, double blocks = 20);
 
 /// Below this the ensemble would no longer widen where it extrapolates.
 inline constexpr double least_stretch = 0.3;

@@ -6,10 +6,6 @@
 namespace bnf::field {
 
 struct Ensemble {
-    Calibration& calibration(std::size_t noise, Situation situation) {
-        return calibrations[noise * all_situations.size() + situation];
-    }
-
     /// Calibrated.
     Outputs outputs(const Architecture& net, const Measurements& asked, std::size_t variable) const;
 

@@ -124,6 +124,16 @@ FeatureTable::FeatureTable(const Features& features, const Rows& rows, Fitting& 
     }
 }
 
+void FeatureTable::clear_column(std::size_t column) {
+    std::size_t g = 0;
+    for (; column >= widths_[g]; ++g) {
+        column -= widths_[g];
+    }
+    for (std::size_t at = column; at < values_[g].size(); at += widths_[g]) {
+        values_[g][at] = 0;
+    }
+}
+
 void FeatureTable::gather(std::span<const std::uint32_t> batch, View<float> out,
                           std::span<double> y) const {
     // Rows are scattered, so ask for all of them before waiting for any.

@@ -63,6 +63,9 @@ public:
     const Rows& rows() const { return rows_; }
     std::size_t times() const { return records_.empty() ? 0 : records_.back().time + 1; }
 
+    /// Sets a fixed column to zero in every row.
+    void clear_column(std::size_t column);
+
     void gather(std::span<const std::uint32_t> batch, View<float> out, std::span<double> y) const;
 
 private:

@@ -1,6 +1,7 @@
 #include "field/training.hpp"
 
 #include "field/advice.hpp"
+#include "field/holdout.hpp"
 #include "field/objective.hpp"
 #include "field/weights.hpp"
 #include "numerics/kernels/bf16.hpp"
@@ -30,21 +31,16 @@ struct Job {
     Advice advice;
     Plan plan;
     Use use;
-    std::vector<Group> groups;
-    Group of_extras;
-    std::size_t extras = 0;
+    const Holdout& holdout;
+    /// Inputs that are left out, since averaging hides them.
+    std::span<const std::size_t> hidden;
     std::atomic<double> members_done = 0;
-
-    /// The extra members are counted after the others.
-    std::span<const std::uint32_t> rows_of(std::size_t member) const {
-        return (member < plan.members ? groups[member % groups.size()] : of_extras).training;
-    }
 
     FieldObjective objective(std::size_t member) const {
         return {net,
                 set,
                 table,
-                rows_of(member),
+                holdout.rows_of(member),
                 use,
                 host,
                 Random(fitting.seed()).stream(1 + member).stream(0)};
@@ -84,7 +80,7 @@ public:
         result_.steps.push_back(step);
         result_.losses.push_back(loss);
         job_.fitting.progress((job_.members_done += done - done_) /
-                              static_cast<double>(job_.plan.members + job_.extras));
+                              static_cast<double>(job_.holdout.members()));
         done_ = done;
     }
 
@@ -94,6 +90,10 @@ public:
         }
         std::vector<float>& folded = result_.draws.emplace_back(theta.begin(), theta.end());
         fold(job_.net, theta, folded);
+        const Layer& first = job_.net.layers.front();
+        for (const std::size_t input : job_.hidden) {
+            std::fill_n(&folded[first.weights + input * first.width], first.width, 0.0F);
+        }
         if (!std::all_of(folded.begin(), folded.end(), [](float x) { return std::isfinite(x); })) {
             diverged("some of its weights are not finite");
         }
@@ -104,7 +104,7 @@ private:
     /// The loss for each row, on a few rows spread over the data. It has an objective of its own,
     /// which keeps the inference's sparse gradient undisturbed.
     double sample_loss(std::span<const float> theta) const {
-        const std::span<const std::uint32_t> rows = job_.rows_of(index_);
+        const std::span<const std::uint32_t> rows = job_.holdout.rows_of(index_);
         std::vector<std::uint32_t> batch(std::min(rows.size(), tile_rows));
         for (std::size_t i = 0; i < batch.size(); ++i) {
             batch[i] = static_cast<std::uint32_t>(i * rows.size() / batch.size());
@@ -145,109 +145,53 @@ bool choose_bf16(const Architecture& net, const Plan& plan, const Host& host) {
            (plan.precision == "auto" && pays && kernels::has_native_bf16());
 }
 
-void require_memory(const Architecture& net, const Plan& plan, std::size_t extras, const Rows& rows,
-                    const Host& host, Fitting& fitting) {
+void require_memory(const Architecture& net, const Plan& plan, std::size_t members,
+                    const Rows& rows, const Host& host, Fitting& fitting) {
     const auto threads = static_cast<double>(host.threads());
     const auto parameters = static_cast<double>(net.parameters());
     // Results are held twice while they are gathered; a thread needs about 24 working copies.
     const double vectors =
-        2 * static_cast<double>(plan.members + extras) * static_cast<double>(plan.draws) +
-        24 * threads;
+        2 * static_cast<double>(members) * static_cast<double>(plan.draws) + 24 * threads;
     fitting.require_memory(sizeof(float) * vectors * parameters +
                                (24 + 4 * threads) * static_cast<double>(rows.size()),
                            "the field's members (lower 'width', 'members' or 'draws')");
 }
 
-/// The draws of the members from `first` up to `end`, taking every `step`th.
-std::vector<Floats> draws_of(const std::vector<MemberResult>& members, std::size_t first,
-                             std::size_t end, std::size_t step) {
-    std::vector<Floats> draws;
-    for (std::size_t m = first; m < end; m += step) {
-        for (const std::vector<float>& draw : members[m].draws) {
-            draws.emplace_back(draw.begin(), draw.end());
-        }
-    }
-    return draws;
-}
-
-/// What `draws` say of those of the rows that have this noise.
-HeldOut held_out(const Job& job, std::span<const Floats> draws, std::vector<std::uint32_t> rows,
-                 std::size_t noise) {
-    const Measurements& all = job.set.measurements();
-    std::erase_if(rows, [&](std::uint32_t r) {
-        return job.net.noise_of(job.set.variable(r), is_mean(all, r)) != noise;
-    });
-    // A few thousand rows settle two or three numbers.
-    const std::size_t enough =
-        has_means(all) ? 500 : std::max<std::size_t>(2000, 40'000 / draws.size());
-    const std::size_t count = std::min(rows.size(), enough);
-    MeasurementFrame used{.frame = {.schema = all.rows.schema},
-                          .areas = {all.areas.begin(), all.areas.end()}};
-    for (std::size_t i = 0; i < count; ++i) {
-        used.append(all, rows[i * rows.size() / count]);
-    }
-    return {evaluate(job.net, draws, used.view(), job.net.noises[noise].variable),
-            used.frame.target, used.censored};
-}
-
-Calibration calibrate_gaps(const Job& job, const std::vector<MemberResult>& members,
-                           std::size_t noise) {
-    std::vector<HeldOut> groups(job.groups.size());
-    job.host.parallel_for(groups.size(), [&](std::size_t g) {
-        groups[g] = held_out(job, draws_of(members, g, job.plan.members, groups.size()),
-                             job.groups[g].aside, noise);
-    });
-    return calibrate(job.net, groups);
-}
-
-/// Restates what was fitted to the extra members for the ensemble, so that it gets the same spread.
-/// Its noise is never less than in gaps.
-Calibration transferred(Calibration fitted, const Calibration& in_gaps, std::size_t first_global,
-                        const Job& job, std::span<const Floats> extras,
-                        std::span<const Floats> draws) {
-    const auto mean_global = [&](std::span<const Floats> of, std::size_t p) {
-        double sum = 0;
-        for (const Floats& draw : of) {
-            sum += draw[job.net.globals + first_global + p];
-        }
-        return sum / static_cast<double>(of.size());
-    };
-    for (std::size_t p = 0; p < fitted.shifts.size(); ++p) {
-        if (job.net.traits.parameters[p].sets_spread) {
-            fitted.shifts[p] =
-                std::max(in_gaps.shifts[p],
-                         fitted.shifts[p] + mean_global(extras, p) - mean_global(draws, p));
-        }
-    }
-    // K draws spread about their own mean with 1 - 1/K of their variance.
-    const auto kept = [](std::span<const Floats> of) {
-        return 1 - 1 / static_cast<double>(of.size());
-    };
-    if (draws.size() > 1) {
-        fitted.stretch =
-            std::max(least_stretch, fitted.stretch * std::sqrt(kept(extras) / kept(draws)));
-    }
-    return fitted;
-}
-
-void calibrate_sites_and_future(const Job& job, std::span<const Floats> extras,
-                                Ensemble& ensemble) {
-    const VariableSituations of_extras(job.set, job.of_extras.training);
-    ensemble.situations = VariableSituations(job.set, {});
-    for (const Situation situation : {at_new_site, in_future}) {
-        std::vector<std::uint32_t> rows = job.of_extras.aside;
-        std::erase_if(rows, [&](std::uint32_t r) {
-            return of_extras.of(job.set.rows(), r, job.set.variable(r)) != situation;
-        });
-        job.host.parallel_for(job.net.noises.size(), [&](std::size_t noise) {
-            const std::array held{held_out(job, extras, rows, noise)};
-            if (!held[0].y.empty()) {
-                ensemble.calibration(noise, situation) =
-                    transferred(calibrate(job.net, held), ensemble.calibration(noise, at_gap),
-                                job.net.noises[noise].first_global, job, extras, ensemble.draws);
+/// The fixed inputs that keep too little of their variance when averaged over the rows. For a wave,
+/// the bound is a cycle of two rows' length: means cannot tell a faster one from a slower.
+std::vector<std::size_t> hidden_by_averaging(const TrainingSet& set, const FeatureTable& table,
+                                             std::size_t columns) {
+    constexpr double least_share = 0.4;
+    const std::size_t rows = std::min<std::size_t>(set.size(), 4000);
+    const auto count = static_cast<double>(rows);
+    std::vector<double> sums(columns), of_points(columns), of_means(columns);
+    std::vector<float> x(TrainingSet::points_per_step * columns);
+    std::vector<double> unused(TrainingSet::points_per_step);
+    Random random(0);
+    for (std::size_t i = 0; i < rows; ++i) {
+        std::vector<std::uint32_t> points;
+        std::vector<double> weights;
+        set.sample(rows < set.size() ? random.below(set.size()) : i, random, points, weights);
+        table.gather(points, view(x, points.size(), columns), unused);
+        for (std::size_t c = 0; c < columns; ++c) {
+            double mean = 0;
+            for (std::size_t p = 0; p < points.size(); ++p) {
+                const double value = x[p * columns + c];
+                mean += weights[p] * value;
+                of_points[c] += weights[p] * value * value / count;
             }
-        });
+            sums[c] += mean / count;
+            of_means[c] += mean * mean / count;
+        }
     }
+    std::vector<std::size_t> hidden;
+    for (std::size_t c = 0; c < columns; ++c) {
+        const double centre = sums[c] * sums[c];
+        if (of_means[c] - centre < least_share * (of_points[c] - centre) - 1e-9) {
+            hidden.push_back(c);
+        }
+    }
+    return hidden;
 }
 
 }  // namespace
@@ -263,49 +207,41 @@ Ensemble train(const Architecture& net, const Inference& inference, const Traini
                const Value& calibration_members, const Host& host, Fitting& fitting) {
     const Advice advice = advised_training(set.size(), set.points_per_row());
     const Plan plan = inference.plan(set.size(), advice);
-    const std::size_t extras = extra_members(calibration_members, plan);
-    require_memory(net, plan, extras, set.points(), host, fitting);
-    const FeatureTable table(net.features, set.points(), fitting);
+    const Holdout holdout(set, plan.members, extra_members(calibration_members, plan), plan.holdout,
+                          fitting.seed());
+    require_memory(net, plan, holdout.members(), set.points(), host, fitting);
+    FeatureTable table(net.features, set.points(), fitting);
+    std::vector<std::size_t> hidden;
+    if (set.mostly_means()) {
+        hidden = hidden_by_averaging(set, table, net.features.fixed_columns());
+        for (const std::size_t column : hidden) {
+            table.clear_column(column);
+        }
+        fitting.chose("inputs too fine for the means", hidden.size());
+    }
     const bool bf16 = choose_bf16(net, plan, host);
     if (bf16) {
         fitting.chose("precision", "bf16");
     }
-    Job job{net,
-            inference,
-            set,
-            table,
-            host,
-            fitting,
-            advice,
-            plan,
-            bf16 ? Use::train_bf16 : Use::train,
-            set_rows_aside(set, plan.holdout, plan.members, Random(fitting.seed()).stream(0)),
-            extras > 0 ? set_sites_and_future_aside(set, fitting.seed()) : Group{}};
-    job.extras = job.of_extras.aside.empty() ? 0 : extras;
+    Job job{net,     inference, set,
+            table,   host,      fitting,
+            advice,  plan,      bf16 ? Use::train_bf16 : Use::train,
+            holdout, hidden};
 
-    std::vector<std::string> stored = fitting.share(
-        plan.members + job.extras, [&](std::size_t m) { return MemberRun(job, m).fit(); });
-    std::vector<MemberResult> members(stored.size());
-    for (std::size_t m = 0; m < members.size(); ++m) {
-        Reader(std::exchange(stored[m], {}))
-            .get(members[m].steps, members[m].losses, members[m].draws);
-        for (std::size_t i = 0; i < members[m].steps.size() && m < plan.members; ++i) {
-            fitting.loss(m, members[m].steps[i], members[m].losses[i]);
+    std::vector<std::string> stored =
+        fitting.share(holdout.members(), [&](std::size_t m) { return MemberRun(job, m).fit(); });
+    std::vector<Floats> draws;
+    for (std::size_t m = 0; m < stored.size(); ++m) {
+        MemberResult member;
+        Reader(std::exchange(stored[m], {})).get(member.steps, member.losses, member.draws);
+        for (std::size_t i = 0; i < member.steps.size() && m < plan.members; ++i) {
+            fitting.loss(m, member.steps[i], member.losses[i]);
+        }
+        for (const std::vector<float>& draw : member.draws) {
+            draws.emplace_back(draw.begin(), draw.end());
         }
     }
-
-    Ensemble ensemble;
-    for (std::size_t noise = 0; noise < net.noises.size(); ++noise) {
-        ensemble.calibrations.insert(
-            ensemble.calibrations.end(), all_situations.size(),
-            plan.holdout > 0 ? calibrate_gaps(job, members, noise) : Calibration{});
-    }
-    ensemble.draws = draws_of(members, 0, plan.members, 1);
-    if (job.extras > 0) {
-        calibrate_sites_and_future(job, draws_of(members, plan.members, members.size(), 1),
-                                   ensemble);
-    }
-    return ensemble;
+    return holdout.calibrated(net, std::move(draws), host);
 }
 
 }  // namespace bnf::field

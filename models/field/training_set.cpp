@@ -89,6 +89,14 @@ void TrainingSet::place_points() {
     weights_ = std::move(quadrature.weights);
 }
 
+bool TrainingSet::mostly_means() const {
+    std::size_t means = 0;
+    for (std::size_t r = 0; r < size() && !starts_.empty(); ++r) {
+        means += is_mean(all_, r) ? 1 : 0;
+    }
+    return 10 * means >= 9 * size();
+}
+
 double TrainingSet::points_per_row() const {
     std::size_t total = starts_.empty() ? size() : 0;
     for (std::size_t r = 0; r + 1 < starts_.size(); ++r) {

@@ -59,6 +59,9 @@ public:
     /// Where the field is evaluated, sorted by time: the rows themselves, unless some are means.
     Rows points() const { return starts_.empty() ? all_.rows : points_.rows(); }
 
+    /// Whether nine in ten rows or more are means, so that little is known of finer scales.
+    bool mostly_means() const;
+
     /// The mean number of points that sample() adds.
     double points_per_row() const;
 

@@ -129,6 +129,30 @@ TEST_CASE("means over periods give the values within them, and those add up") {
     CHECK(average(draws) == Approx(wholes[7]));
 }
 
+TEST_CASE("inputs that means cannot resolve are left out, and the ensemble fits every mean") {
+    const auto truth = [](double t) { return std::sin(2 * std::numbers::pi * t / 60); };
+    const testing::Panel daily(1, 600, [&](double t, double, double) { return truth(t); });
+    Frame weeks = daily.where([](std::size_t r) { return r % 6 == 0; });
+    for (std::size_t r = 0; r < 100; ++r) {
+        weeks.target[r] = average(daily.rows().target.subspan(6 * r, 6));
+    }
+    const std::vector<double> duration(100, 6);
+    const auto with = [&](const std::string& holdout) {
+        auto model = testing::make<Model>(
+            "{type: field, width: 8, covariates: {type: seasonal, periods: [60, 3], harmonics: [1, "
+            "1]}, "
+            "inference: {type: map, members: 2, steps: 200, batch_size: 16, holdout: " +
+            holdout + "}}");
+        testing::RecordedFitting fitting;
+        model->as<TakesMeasurements>()->fit_measurements({weeks.rows(), {}, duration}, fitting);
+        CHECK(fitting.choices["inputs too fine for the means"].number() == 2);
+        return testing::summarise(*model, daily.rows());
+    };
+    const testing::Summary calibrated = with("0.2");
+    CHECK(calibrated.rmse(daily.frame.target) < 0.1);
+    CHECK(calibrated.mean[77] == Approx(with("0").mean[77]));
+}
+
 TEST_CASE("a count over an area has the mean of its points' rates, times its exposure") {
     const auto likelihood = testing::make<Likelihood>("poisson");
     likelihood->prepare(std::array{1.0, 1.0}, {});  // so that the rate is exp(field)
