@@ -3,6 +3,7 @@
 #include "maps/outputs.hpp"
 #include "maps/regions.hpp"
 #include "query/points.hpp"
+#include "study/helping_ranks.hpp"
 #include "support/log.hpp"
 #include "support/suggest.hpp"
 #include "table/numbers.hpp"
@@ -219,13 +220,17 @@ std::size_t predict(const fs::path& model, const PredictOptions& options) {
     const auto registry = registry_with(options.common.plugins);
     const FittedModel fitted = load_model(*registry, model);
     protect_inputs(options.out, {model}, fitted.settings);
-    const Query query = query_from(options, fitted);
-    begin_long_work();
-    const std::size_t rows =
-        options.at ? predict_at_points(fitted, located(*options.at, options.common), options, query)
+    std::size_t rows = 0;
+    with_helping_ranks(fitted, model, [&](Helpers* helpers) {
+        Query query = query_from(options, fitted);
+        query.helpers = helpers;
+        begin_long_work();
+        rows = options.at
+                   ? predict_at_points(fitted, located(*options.at, options.common), options, query)
                    : predict_without_points(fitted, options, query);
-    log::note(fmt::format("wrote {} predictions to {}", rows,
-                          options.out == "-" ? "standard output" : options.out.string()));
+        log::note(fmt::format("wrote {} predictions to {}", rows,
+                              options.out == "-" ? "standard output" : options.out.string()));
+    });
     return rows;
 }
 

@@ -45,6 +45,7 @@ Command predict_command() {
 and q0.975 of a new observation, noise included. The points need the time, space
 and exogenous columns that the model was fitted with. There may be any number.
 Here --set takes keys of data, and says how the file of points is to be read.
+Under mpirun, the ranks share the points.
 
   bnf predict wind.bnf --at points.csv --out wind.csv
   bnf predict pm10.bnf --at days.csv --quantiles 0.1,0.9 --exceed 50 --out -

@@ -1,6 +1,8 @@
 #include "maps/points.hpp"
 
+#include "dataset/content.hpp"
 #include "dataset/learned.hpp"
+#include "support/parallel.hpp"
 #include "support/suggest.hpp"
 #include "table/text.hpp"
 #include "time/dates.hpp"
@@ -64,6 +66,45 @@ void append_range(std::vector<double>& instants, std::string_view range, std::si
     }
 }
 
+/// The locations of `count` points from `first` on, at no particular time and with no inputs yet.
+Frame encoded_locations(const Encoding& encoding, const Points& points, std::size_t first,
+                        std::size_t count) {
+    const table::Learned& learned = encoding.learned();
+    const Schema& schema = learned.schema;
+    const std::size_t axes = schema.space.size();
+    const std::size_t width = schema.exogenous.size();
+    Frame frame{&schema,
+                std::vector<double>(count),
+                std::vector<double>(count),
+                std::vector<double>(count * axes),
+                std::vector<double>(count * width),
+                std::vector<std::int32_t>(count)};
+    frame.line.resize(count);
+    constexpr std::size_t piece = 4096;
+    parallel_for((count + piece - 1) / piece, [&](std::size_t part) {
+        for (std::size_t k = part * piece; k < std::min(count, (part + 1) * piece); ++k) {
+            const std::size_t location = (first + k) % points.locations();
+            const std::span<double> position = view(frame.space, count, axes).row(k);
+            for (std::size_t axis = 0; axis < axes; ++axis) {
+                position[axis] = points.coordinate(encoding, location, axis);
+            }
+            // As in a file of points, a location that is exactly a training site's is that site.
+            frame.site[k] =
+                points.sites.empty() ? encoding.site_at(position) : points.sites[location];
+            if (schema.geographic()) {
+                position[schema.longitude] =
+                    learned.unwrapped(table::wrapped_longitude(position[schema.longitude]));
+            }
+            // A known site that is an area's centroid stands for that area.
+            if (learned.areas && !points.sites.empty()) {
+                frame.exogenous[k * width + Annotations(schema).area.value()] =
+                    learned.area_of_site[frame.site[k]] + 1;
+            }
+        }
+    });
+    return frame;
+}
+
 }  // namespace
 
 double Points::coordinate(const Encoding& encoding, std::size_t location, std::size_t axis) const {
@@ -103,25 +144,21 @@ void check_point_count(const Points& points) {
 
 void append_points(Frame& frame, const Encoding& encoding, const Points& points, std::size_t first,
                    std::size_t count) {
-    std::vector<double> position(encoding.schema().space.size());
-    for (std::size_t point = first; point < first + count; ++point) {
-        const std::size_t location = point % points.locations();
-        for (std::size_t axis = 0; axis < position.size(); ++axis) {
-            position[axis] = points.coordinate(encoding, location, axis);
+    // Each location and each time is encoded once.
+    const Frame places =
+        encoded_locations(encoding, points, first, std::min(count, points.locations()));
+    const Rows rows = places.rows();
+    frame.schema = &encoding.schema();
+    double time = 0, clock = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+        if (k == 0 || (first + k) % points.locations() == 0) {
+            time = encoding.time_of(points.instant(first + k));
+            clock = encoding.learned().timeline.clock_of(points.instant(first + k));
         }
-        // As in a file of points, a location that is exactly a training site's is that site.
-        encoding.append_point(
-            frame, points.instant(point), position,
-            points.sites.empty() ? encoding.site_at(position) : points.sites[location]);
-        // A site that is an area's centroid stands for that area.
-        if (const auto& areas = encoding.learned().area_of_site;
-            !areas.empty() && !points.sites.empty()) {
-            const std::size_t width = encoding.schema().exogenous.size();
-            frame.exogenous.resize(frame.time.size() * width);
-            frame.exogenous[frame.exogenous.size() - width +
-                            Annotations(encoding.schema()).area.value()] =
-                areas[points.sites[location]] + 1;
-        }
+        frame.append(rows, k % rows.size());
+        frame.time.back() = time;
+        frame.clock.back() = clock;
+        frame.line.back() = std::ssize(frame.line);
     }
 }
 

@@ -27,6 +27,9 @@ std::string label(const Node& node) {
     return node.is_string() ? node.get<std::string>() : node.dump();
 }
 
+constexpr const char* property_advice =
+    "; data.areas.property or --region-name says which has the names";
+
 struct GeoJsonReader {
     bool geographic;
     std::string name_property;
@@ -129,7 +132,8 @@ struct GeoJsonReader {
                 keys.push_back(at.key());
             }
             refuse(fmt::format("no property '{}'; {}", name_property,
-                               keys.empty() ? "it has none" : suggest(name_property, keys)));
+                               keys.empty() ? "it has none" : suggest(name_property, keys)) +
+                   property_advice);
         }
         return label(member(properties, name_property));
     }

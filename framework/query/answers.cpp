@@ -2,6 +2,7 @@
 
 #include "predictive/quadrature.hpp"
 #include "predictive/several.hpp"
+#include "query/helpers.hpp"
 #include "scores/scores.hpp"
 #include "store/extent.hpp"
 #include "support/interrupt.hpp"
@@ -251,6 +252,33 @@ std::vector<QueryTile> tiles_of(Model& model, const Rows& rows,
     return tiles;
 }
 
+/// Takes an equal run of tiles off the end for each helper, and asks it about them. Its own tiles
+/// will be the same, so its numbers are too. Returns the rows of each.
+std::vector<std::vector<std::uint32_t>> hand_out(std::vector<QueryTile>& tiles, const Rows& rows,
+                                                 const Query& query, const Observed& observed) {
+    std::vector<std::vector<std::uint32_t>> shares;
+    for (std::size_t left = query.helpers != nullptr ? query.helpers->count() + 1 : 1;
+         left > 1 && tiles.size() > 1; --left) {
+        const std::size_t kept = tiles.size() - std::max<std::size_t>(tiles.size() / left, 1);
+        std::vector<std::uint32_t>& places = shares.emplace_back();
+        for (const QueryTile& tile : std::span(tiles).subspan(kept)) {
+            places.insert(places.end(), tile.places.begin(), tile.places.end());
+        }
+        tiles.resize(kept);
+        query.helpers->ask(shares.size() - 1, question_about(rows, places, query, observed));
+    }
+    return shares;
+}
+
+void take_reply(const std::string& reply, std::span<const std::uint32_t> places, View<double> out) {
+    std::vector<double> values;
+    Reader(reply).get(values);
+    const View<double> given = view(values, places.size(), values.size() / places.size());
+    for (std::size_t r = 0; r < places.size(); ++r) {
+        std::ranges::copy(given.row(r), out.row(places[r]).begin());
+    }
+}
+
 void draw_jointly(const Model& model, const Rows& rows, std::span<const std::uint32_t> order,
                   const Query& query, View<double> out) {
     std::vector<double> values(rows.size() * query.draws);
@@ -292,13 +320,14 @@ Answers answer(const Model& model, const Rows& rows, const Query& query, const O
     Rows unseen = rows;
     unseen.target = {};
     const std::vector<std::uint32_t> order = order_by_time(rows);
-    const std::vector<QueryTile> tiles = tiles_of(const_cast<Model&>(model), rows, order);
+    std::vector<QueryTile> tiles = tiles_of(const_cast<Model&>(model), rows, order);
     for (const QueryTile& tile : tiles) {
         for (std::size_t r = 0; r < tile.places.size() && tile.angular; ++r) {
             answers.angular.resize(rows.size());
             answers.angular[tile.places[r]] = true;
         }
     }
+    const auto shares = hand_out(tiles, unseen, query, observed);
     using Clock = std::chrono::steady_clock;
     std::atomic<Clock::rep> scoring = 0;
     std::atomic<Clock::rep> in_all = 0;
@@ -326,6 +355,9 @@ Answers answer(const Model& model, const Rows& rows, const Query& query, const O
         }
         in_all += (Clock::now() - start).count();
     });
+    for (std::size_t helper = 0; helper < shares.size(); ++helper) {
+        take_reply(query.helpers->reply(helper), shares[helper], out);
+    }
     answers.scoring_share = static_cast<double>(scoring) / static_cast<double>(in_all + 1);
     const std::size_t end = out.columns - (query.extent != nullptr ? 1 : 0);
     for (std::size_t r = 0; r < rows.size() && query.extent != nullptr; ++r) {

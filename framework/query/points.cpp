@@ -3,7 +3,9 @@
 #include "dataset/content.hpp"
 #include "query/extrapolation.hpp"
 #include "store/record.hpp"
+#include "support/listener.hpp"
 #include "support/log.hpp"
+#include "support/parallel.hpp"
 #include "support/suggest.hpp"
 #include "table/csv_writer.hpp"
 #include "table/text.hpp"
@@ -12,6 +14,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
 
 namespace bnf {
 namespace {
@@ -308,7 +311,14 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
     ExtrapolationCheck check(fitted, reader.columns().source, reader.columns().line_word);
     Gaps gaps;
     std::size_t done = 0;
-    for (PointBlock block; block.read(reader, fitted.encoding, wanted, all_at_once);) {
+    PointBlock block, next;
+    const auto read_next = [&, listener = current_listener()] {
+        const Listening listening(listener);
+        return next.read(reader, fitted.encoding, wanted, all_at_once);
+    };
+    std::future<bool> more = std::async(std::launch::deferred, read_next);
+    while (more.get()) {
+        std::swap(block, next);
         // The header depends on all the points. A file can be begun again if a late one changes
         // it, but for a pipe they must be looked at first.
         check.see(block.frame.rows());
@@ -323,6 +333,8 @@ std::size_t predict_points(const FittedModel& fitted, const std::filesystem::pat
                 return predict_points(fitted, points, overrides, query, file);
             }
         }
+        // The next block is parsed while this one is predicted and written.
+        more = std::async(threads() > 1 ? std::launch::async : std::launch::deferred, read_next);
         const Answers answers = answer(*fitted.model, block.frame.rows(), query, block.observed);
         if (done == 0) {
             out->write_header(echoed_header(block.parts.front()), answers.columns);

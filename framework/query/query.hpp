@@ -8,6 +8,7 @@
 namespace bnf {
 
 class Extent;
+class Helpers;
 
 /// The mean and the standard deviation are always asked for.
 struct Query {
@@ -30,6 +31,9 @@ struct Query {
 
     /// If given, a last column is 1 for the rows that lie beyond it, and 0 for the others.
     const Extent* extent = nullptr;
+
+    /// If given, they share the tiles. It is for the columns of `bnf predict` alone.
+    Helpers* helpers = nullptr;
 
     /// mean, sd, q<level>..., p_above_<threshold>..., log_density, latent_mean, latent_sd,
     /// model_variance, noise_variance, tail_probability, conditional_mean, crps, draw<k>... or

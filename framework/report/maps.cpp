@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bnf::report {
 namespace {
@@ -102,10 +103,22 @@ Json outline_of(const DatasetPage& page, double extent) {
     }
 }
 
+/// Counts over areas are mapped as rates, or else they would show where people live. This is the
+/// exposure that they are given for: a power of ten that makes hundreds. It is 0 for other data.
+double exposure_of_rates(const DatasetPage& page) {
+    const Frame& all = page.observed;
+    const double counts = std::accumulate(all.target.begin(), all.target.end(), 0.0);
+    const double exposure = std::accumulate(all.exposure.begin(), all.exposure.end(), 0.0);
+    return page.encoding.learned().areas && counts > 0 && exposure > 0
+               ? std::pow(10.0, std::ceil(std::log10(100 * exposure / counts)))
+               : 0;
+}
+
 /// What a row's value is divided by to be in the units of a point.
-double size_of_total(const DatasetPage& page, std::size_t row) {
+double size_of_total(const DatasetPage& page, std::size_t row, double rates_per) {
     const table::Content& content = page.dataset.content();
-    return content.roles.exposure
+    return rates_per > 0 ? content.exposure[row] / rates_per
+           : content.roles.exposure
                ? 1
                : table::size_of_total(content, row, page.encoding.learned().timeline);
 }
@@ -119,6 +132,7 @@ Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::siz
         return static_cast<std::size_t>(std::ranges::lower_bound(rows.time, time) -
                                         rows.time.begin());
     };
+    const double rates_per = exposure_of_rates(page);
     const std::size_t first = row_at(-0.5);
     const std::size_t count = row_at(0.5) - first;
     const std::size_t shown = std::min(count, most);
@@ -131,14 +145,16 @@ Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::siz
         x[k] = rows.space(row, axes.x);
         x[k] -= rows.schema->geographic() ? 360 * std::floor((x[k] - box.west) / 360) : 0;
         y[k] = rows.space(row, axes.y);
-        values[k] = rows.target[row] / size_of_total(page, rows.line[row]);
+        values[k] = rows.target[row] / size_of_total(page, rows.line[row], rates_per);
         if (shown <= 600) {
             names.push_back(page.encoding.site_names()[rows.site[row]].substr(0, 60));
         }
     }
-    const std::string label = page.encoding.format_instant(instant);
+    const std::string label =
+        has_time(page.settings["data"]) ? page.encoding.format_instant(instant) : "";
     if (shown < count) {
-        page.notes["maps"].push_back(fmt::format("{} shows {} of its {}.", label, shown,
+        page.notes["maps"].push_back(fmt::format("{} shows {} of its {}.",
+                                                 label.empty() ? "The map" : label, shown,
                                                  table::counted(count, "observation")));
     }
     const double resolution = std::max(box.width(), box.height()) / 2000;
@@ -149,7 +165,8 @@ Json moment_at(DatasetPage& page, double instant, const maps::Box& box, std::siz
                          {"site", names}});
 }
 
-Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps::Points& points) {
+Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps::Points& points,
+                    double rates_per) {
     std::vector<Json> medians;
     std::vector<Json> widths;
     const std::size_t cells = points.locations();
@@ -157,6 +174,9 @@ Json predicted_maps(const FittedModel& fitted, maps::Inputs& inputs, const maps:
         Frame frame;
         append_points(frame, fitted.encoding, points, first, cells);
         inputs.fill(frame);
+        if (rates_per > 0) {
+            std::ranges::fill(frame.exposure, rates_per);
+        }
         const Answers answers = answer(*fitted.model, frame.rows(), Query{});
         std::vector<double> median(cells);
         std::vector<double> width(cells);
@@ -208,24 +228,26 @@ void add_maps(DatasetPage& page) {
     Json& map = page.json["map"] = basemap_json(schema, box);
     map["outline"] = outline_of(page, std::max(box.width(), box.height()));
     map["moments"] = moments;
+    const double rates_per = exposure_of_rates(page);
+    const table::Settings& read = page.dataset.content().settings;
+    const bool densities = read.exposure.empty() && read.areas.totals;
+    const bool by_step = read.exposure.empty() && read.given["time_measure"].is("total");
+    map["per"] = (rates_per > 0 ? fmt::format(" per {:.15g} {}", rates_per, read.exposure) : "") +
+                 (!densities            ? ""
+                  : schema.geographic() ? " per km²"
+                                        : " per unit of area") +
+                 (by_step ? " per step" : "");
     map["grid"] = {{"columns", grid.columns}, {"rows", grid.rows}, {"cells", grid.cells}};
     for (Entry* entry : entries) {
         page.attempt("the maps of " + entry->name, [&] {
             entry->json["maps"] =
-                predicted_maps(entry->fitted.value(), entry->inputs.value(), points);
+                predicted_maps(entry->fitted.value(), entry->inputs.value(), points, rates_per);
         });
-    }
-    if (const table::Settings& read = page.dataset.content().settings;
-        read.exposure.empty() && (read.areas.totals || read.given["time_measure"].is("total"))) {
-        page.notes["maps"].push_back(
-            fmt::format("Totals are shown {}.", !read.areas.totals    ? "per step"
-                                                : schema.geographic() ? "per square kilometre"
-                                                                      : "per unit of area"));
     }
     if (!entries.empty()) {
         const bool has_inputs =
             page.encoding.learned().inputs().size() > (page.variable.empty() ? 0 : 1) ||
-            !page.observed.exposure.empty();
+            (!page.observed.exposure.empty() && rates_per == 0);
         page.notes["maps"].push_back(fmt::format(
             "Predicted at {} by the first fold's model{}. White dots mark the sites observed at "
             "that time.{}",

@@ -141,14 +141,19 @@ Json facts_of(const DatasetPage& page) {
                                : path.is_null()
                                    ? ""
                                    : std::filesystem::path(path.text()).filename().string();
-    return Json::array({fact("Target", page.json["target"].get<std::string>() +
-                                           (source.empty() ? "" : ", from " + source)),
-                        fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
-                                         table::counted(encoding.schema().sites, "site")),
-                        fact("Period", time_at(page.observed.line.front()) + " to " +
-                                           time_at(page.observed.line.back())),
-                        fact("Step", encoding.learned().timeline.step_in_words()),
-                        fact("Split", page.settings["split"]["type"].text())});
+    Json facts =
+        Json::array({fact("Target", page.json["target"].get<std::string>() +
+                                        (source.empty() ? "" : ", from " + source)),
+                     fact("Size", table::counted(page.observed.time.size(), "row") + " at " +
+                                      table::counted(encoding.schema().sites, "site")),
+                     fact("Period", time_at(page.observed.line.front()) + " to " +
+                                        time_at(page.observed.line.back())),
+                     fact("Step", encoding.learned().timeline.step_in_words()),
+                     fact("Split", page.settings["split"]["type"].text())});
+    if (!has_time(page.settings["data"])) {
+        facts.erase(facts.begin() + 2, facts.begin() + 4);
+    }
+    return facts;
 }
 
 void read_data(DatasetPage& page, const Run& run) {

@@ -25,6 +25,8 @@ std::size_t launcher_number(const char* name, std::size_t otherwise) {
     return text != nullptr ? std::strtoul(text, nullptr, 10) : otherwise;
 }
 
+}  // namespace
+
 std::unique_ptr<Transport> open_transport() {
     if (auto files = transport_for_later_command()) {
         return files;
@@ -42,7 +44,15 @@ std::unique_ptr<Transport> open_transport() {
     return std::unique_ptr<Transport>(reinterpret_cast<OpenTransport>(symbol)());
 }
 
-}  // namespace
+Transport::Message next_message(Transport& transport) {
+    while (true) {
+        if (std::optional<Transport::Message> message = transport.receive()) {
+            return std::move(*message);
+        }
+        stop_if_interrupted();
+        std::this_thread::sleep_for(message_pause);
+    }
+}
 
 std::size_t this_rank() {
     return launcher_number("OMPI_COMM_WORLD_RANK", 0);
@@ -131,13 +141,9 @@ QueueReply Ranks::ask(QueueRequest request) {
     Writer out;
     out.put(request.action, request.job, request.batch, request.number, request.bytes);
     transport_->send(0, out.bytes());
-    std::optional<Transport::Message> message;
-    while (!(message = transport_->receive())) {
-        stop_if_interrupted();
-        std::this_thread::sleep_for(message_pause);
-    }
+    const Transport::Message message = next_message(*transport_);
     QueueReply reply;
-    Reader(message->bytes).get(reply.found, reply.over, reply.number, reply.bytes);
+    Reader(message.bytes).get(reply.found, reply.over, reply.number, reply.bytes);
     return reply;
 }
 

@@ -21,6 +21,12 @@ std::size_t this_rank();
 std::size_t rank_count();
 std::size_t ranks_on_this_machine();
 
+/// Loads the MPI module.
+std::unique_ptr<Transport> open_transport();
+
+/// Sleeps until one has come.
+Transport::Message next_message(Transport& transport);
+
 /// Thrown out of a helper's fit when it has nothing more to give. Like Interrupted, it is not a
 /// std::exception, so that models let it pass.
 struct StopHelping {};

@@ -8,8 +8,8 @@
 // it can be updated, and adds the sum of all the targets in its record.
 //
 // With `takes: all` it is Joinable and TakesMeasurements. The file `calls` then gains a line for
-// each call of joint.hpp, and `seen` one for each row that it is given. It predicts a period at its
-// middle, and adds the mean of the first coordinate over an area.
+// each call of joint.hpp and each large tile, and `seen` one for each row that it is given. It
+// predicts a period at its middle, and adds the mean of the first coordinate over an area.
 #include <bnf/choices.hpp>
 #include <bnf/gaussian_mixture.hpp>
 #include <bnf/joint.hpp>
@@ -31,6 +31,11 @@ void append_line(const char* file, const std::string& line) {
         std::fputs((line + "\n").c_str(), out);
         std::fclose(out);
     }
+}
+
+std::string own_rank() {
+    const char* rank = std::getenv("OMPI_COMM_WORLD_RANK");
+    return rank != nullptr ? rank : "0";
 }
 
 /// Gives a median, and nothing else.
@@ -179,6 +184,10 @@ public:
         if (!rows.target.empty() || !std::is_sorted(rows.time.begin(), rows.time.end())) {
             throw FitError("the host showed targets, or did not sort a tile");
         }
+        if (takes_all() && rows.size() > 500) {
+            append_line("calls",
+                        "predict " + std::to_string(rows.size()) + " on rank " + own_rank());
+        }
         const double level =
             std::accumulate(targets_.begin(), targets_.end(), options_["level"].number());
         if (options_["answers"].is("median") || options_["fault"].is("nan")) {
@@ -261,9 +270,7 @@ private:
     std::string run_task(std::size_t batch, std::size_t task, double carried,
                          Fitting& fitting) const {
         using std::to_string;
-        const char* rank = std::getenv("OMPI_COMM_WORLD_RANK");
-        append_line("journal", to_string(batch) + " " + to_string(task) + " " +
-                                   (rank != nullptr ? rank : "0") + " " +
+        append_line("journal", to_string(batch) + " " + to_string(task) + " " + own_rank() + " " +
                                    to_string(host_.threads()));
         const std::string hold = "hold-" + to_string(batch) + "-" + to_string(task);
         for (int waits = 0; ::access(hold.c_str(), F_OK) == 0; ++waits) {

@@ -205,6 +205,21 @@ TEST_CASE("two ranks share a study's runs, and give the results of one process")
     CHECK(bench.read("out/failures.csv") == bench.read("whole/failures.csv"));
 }
 
+TEST_CASE("two ranks share the points of a prediction, and write the bytes that one would") {
+    const Workbench bench;
+    if (!has_mpi(bench)) {
+        return;
+    }
+    bench.ok("bnf fit base.yaml --out m.bnf --set model.takes=all && rm calls");
+    const std::string predict = "predict m.bnf --times 0..1200 --exceed 30 --out ";
+    bench.ok("bnf " + predict + "alone.csv; rm calls;" + two_ranks + predict + "shared.csv");
+    CHECK(bench.read("shared.csv") == bench.read("alone.csv"));
+    Texts tiles = bench.take("calls");
+    std::ranges::sort(tiles);
+    CHECK(tiles ==
+          Texts{"predict 2048 on rank 0", "predict 2048 on rank 0", "predict 708 on rank 1"});
+}
+
 TEST_CASE("a script under mpirun may hold several commands") {
     const Workbench bench;
     if (!has_mpi(bench)) {

@@ -92,7 +92,7 @@ function drawCells(group, map, frame, values, colour) {
 }
 
 function drawMapPanel(group, map, size, layer, moment, index) {
-  const frame = drawMapFrame(group, map, size, `${layer.name}, ${moment.label}`);
+  const frame = drawMapFrame(group, map, size, [layer.name, moment.label].filter(Boolean).join(", "));
   const {colour} = layer.colours;
   if (layer.values) drawCells(group, map, frame, layer.values[index], colour);
   if (frame.outline) {
@@ -122,8 +122,9 @@ function mapLayers(data, variant, indices) {
   const medians = maps ? over(maps.median) : [];
   const anchors = d3.range(Math.ceil(medians.length / 200)).flatMap(() => [least, most]);
   const colours = colourScale([...observed, ...medians, ...anchors], d3.interpolateViridis);
-  const layers = [{name: "Observed", colours, label: targetLabel(data)}];
-  if (maps) layers.push({name: "Median", values: maps.median, colours, label: targetLabel(data)});
+  const label = targetLabel(data) + data.map.per;
+  const layers = [{name: "Observed", colours, label}];
+  if (maps) layers.push({name: "Median", values: maps.median, colours, label});
   if (maps && over(maps.width).some(known)) {
     layers.push({
       name: "Interval width", values: maps.width, marksSites: true,
@@ -163,7 +164,7 @@ function showMaps(data) {
     (svg, width) => drawMaps(svg, width, data, variant(), time().indices));
   const times = data.map.moments.map(({label}, index) => ({label, indices: [index]}));
   if (times.length > 1) times.push({label: "All, on one scale", indices: d3.range(times.length)});
-  const time = addMenu(section, "Time", times, (t) => t.label, null, redraw);
+  const time = times[0].label === "" ? () => times[0] : addMenu(section, "Time", times, (t) => t.label, null, redraw);
   const variants = data.variants.filter((v) => v.maps);
   const variant = variants.length > 0 ? addVariantMenu(section, variants, redraw) : () => null;
   addNotes(section, [...(data.notes.maps ?? []), ...(data.map.outline.length > 0 ? [] : basemapCredit(data.map))]);
