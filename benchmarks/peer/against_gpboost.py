@@ -134,7 +134,8 @@ def compare_exactly(options: argparse.Namespace) -> None:
     nugget, variance, reach = json.loads(peer.notes).values()
     fixed = f"variance: {variance}, range: {reach}}}, nugget: {nugget}"
     for name, rest in (("its own estimates", "}"), ("GPBoost's estimates", f", {fixed}")):
-        model = f"{{type: kriging, calibrate: false, covariance: {{type: matern, smoothness: 1.5{rest}}}"
+        model = "{type: kriging, calibrate: false, covariance: {type: matern, smoothness: 1.5"
+        model += rest + "}"
         ours = run_bnf(problem, model, options)
         print(f"bnf, with {name}: {ours.notes}\n  {ours.describe(problem.test.value.to_numpy())}")
         means = np.sqrt(np.mean(((ours.mean - peer.mean) / peer.sd) ** 2))
@@ -165,7 +166,9 @@ def main() -> None:
     )
     parser.add_argument("problems", nargs="+", choices=["exact", "heaton", "pm10"])
     parser.add_argument("--data-dir", type=Path, default=Path())
-    parser.add_argument("--bnf", type=lambda path: Path(path).resolve(), default=ROOT / "build/bin/bnf")
+    parser.add_argument(
+        "--bnf", type=lambda path: Path(path).resolve(), default=ROOT / "build/bin/bnf"
+    )
     parser.add_argument("--model", default="{type: kriging}", help="bnf's, as YAML")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--limit", type=float, help="stop GPBoost after this many seconds")

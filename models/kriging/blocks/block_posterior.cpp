@@ -11,7 +11,7 @@ BlockPosterior::BlockPosterior(const BlockProcess& process, StatedCovariance for
       prior_(form_.prior()),
       pairs_(process.quadrature) {
     // A mean is taken to be nearly exact unless the data object. Counts are often overdispersed.
-    prior_.append(std::log(process.log_scale > 0 ? 0.05 : 1e-3), process.log_scale > 0 ? 1.5 : 2.5,
+    prior_.append(std::log(process.log_scale > 0 ? 0.05 : 3e-4), process.log_scale > 0 ? 1.5 : 2,
                   std::log(1e-5), never);
     mode_.at = prior_.mean;
 

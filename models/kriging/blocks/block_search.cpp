@@ -38,6 +38,28 @@ BlockSearch::BlockSearch(std::span<const Block> blocks) {
             kind.metric.fill(1 / square(spacing.near));
             kind.metric.back() = 1 / square(spacing.step);
             kind.tree = KdTree(std::move(coordinates), kind.metric);
+            choose_anchors(kind);
+        }
+    }
+}
+
+void BlockSearch::choose_anchors(const Kind& kind) {
+    anchor_of_.resize(centres_.size());
+    Indices blocks = kind.blocks;
+    std::vector<Indices> cells;
+    split(kind, blocks, 8, cells);
+    for (const Indices& cell : cells) {
+        Coordinates middle{};
+        for (const Index i : cell) {
+            for (std::size_t axis = 0; axis < middle.size(); ++axis) {
+                middle[axis] +=
+                    block_coordinates(centres_[i])[axis] / static_cast<double>(cell.size());
+            }
+        }
+        const Index anchor =
+            kind.blocks[kind.tree.nearest(middle, 1, kind.metric, any_block).at(0).index];
+        for (const Index i : cell) {
+            anchor_of_[i] = anchor;
         }
     }
 }
@@ -54,7 +76,7 @@ Indices BlockSearch::anchors(const Block& block) const {
                 if (!kind.blocks.empty()) {
                     const auto nearest =
                         kind.tree.nearest(block_coordinates(part), 1, kind.metric, any_block);
-                    found.push_back(kind.blocks[nearest.at(0).index]);
+                    found.push_back(anchor_of_[kind.blocks[nearest.at(0).index]]);
                 }
             }
         }
@@ -71,8 +93,9 @@ Indices BlockSearch::around(const Indices& anchors, std::size_t count) const {
         const Kind& kind = kinds_[kind_of_[anchor]];
         const auto own = static_cast<std::size_t>(static_cast<double>(count) /
                                                   std::sqrt(static_cast<double>(anchors.size())));
-        for (const Neighbour& near : kind.tree.nearest(block_coordinates(centres_[anchor]), own + 1,
-                                                       kind.metric, any_block)) {
+        for (const Neighbour& near :
+             kind.tree.nearest(block_coordinates(centres_[anchor]), std::max<std::size_t>(own, 32),
+                               kind.metric, any_block)) {
             found.push_back(kind.blocks[near.index]);
         }
     }

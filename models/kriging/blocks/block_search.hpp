@@ -15,8 +15,8 @@ public:
     BlockSearch() = default;
     explicit BlockSearch(std::span<const Block> blocks);
 
-    /// Those of each kind that are nearest to the parts of a block, ascending. The parts of one
-    /// recorded block mostly get the same answer.
+    /// Every few neighbouring blocks share one of them as an anchor. These are the anchors of the
+    /// blocks of each kind that are nearest to the parts of this one, ascending.
     Indices anchors(const Block& block) const;
 
     /// About `count` blocks around some anchors, ascending; all the blocks if there is no anchor.
@@ -36,11 +36,13 @@ private:
         KdTree tree;
     };
 
+    void choose_anchors(const Kind& kind);
     void split(const Kind& kind, std::span<Index> blocks, std::size_t size,
                std::vector<Indices>& out) const;
 
     std::vector<Point> centres_;
     std::vector<std::uint8_t> kind_of_;
+    Indices anchor_of_;
     std::array<Kind, 4> kinds_;
 };
 

@@ -75,7 +75,7 @@ NodeWeights Quadrature::between(const Place& a, const Place& b) const {
     if (a.number > b.number) {
         return between(b, a);
     }
-    if (!(a.recorded && b.recorded && a.is_area() && b.is_area())) {
+    if (!(a.recorded && b.recorded && (a.is_area() || b.is_area()))) {
         return weigh_places(distances, a, b);
     }
     std::unique_lock lock(mutex_);

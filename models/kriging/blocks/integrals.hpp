@@ -36,7 +36,7 @@ class Quadrature {
 public:
     Nodes distances, lags;
 
-    /// Remembers the pairs of recorded areas. Thread-safe.
+    /// Remembers the pairs of recorded places that include an area. Thread-safe.
     NodeWeights between(const Place& a, const Place& b) const;
     NodeWeights between(const Period& a, const Period& b) const;
 
