@@ -67,7 +67,7 @@ def areas(smoothness: float, reach: float, repeats: int) -> Iterator[Simulation]
 def periods(persistence: float, repeats: int) -> Iterator[Simulation]:
     """A yearly wave, the sites' levels, and weather that is a first-order autoregression."""
     days = pd.date_range("2020-01-01", "2022-12-31")
-    for seed in range(20, 20 + repeats):
+    for seed in range(30, 30 + repeats):
         random = np.random.default_rng([seed, int(persistence)])
         places = random.uniform(0, 100, (12, 2)).round(2)
         weather = random.normal(size=(len(days), 12)) @ matern_factor(places, 0.5, 40).T

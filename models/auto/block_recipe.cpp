@@ -88,7 +88,7 @@ std::unique_ptr<Predictive> BlockRecipe::predict(const Measurements& asked) cons
             const double share = noise / counts->moments().variance;
             result->add(std::move(counts), std::min(share, 1.0));
         } else {
-            result->add(linked_normals(std::move(parts), {}, support_), noise);
+            result->add(linked_normals(parts, {}, support_), noise);
         }
     }
     return result;

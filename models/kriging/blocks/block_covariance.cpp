@@ -35,13 +35,13 @@ BlockDefaults::BlockDefaults(const Schema& schema, std::span<const Block> blocks
     double at_point = variance;
     if (times > 1 || length > 1) {
         const double days = schema.step_seconds > 0 ? schema.step_seconds / 86400 : 1;
-        const double fast = length > 1 ? 0.75 * std::sqrt(length) : step;
+        const double fast = length > 1 ? std::sqrt(length) : step;
         at_point = variance * std::max(length / (4 * fast), 0.5);
         const Value in_time =
             Value::map({{"type", "exponential"},
                         {"over", "time"},
                         {"variance", about(at_point, 1.5)},
-                        {"time_range", about(fast * days, length > 1 ? 1 : 1.5)}});
+                        {"time_range", about(fast * days, length > 1 ? 0.8 : 1.5)}});
         const Value in_space = Value::map(
             {{"type", "matern"}, {"over", "space"}, {"smoothness", covariance["smoothness"]}});
         std::vector<Value> parts{
