@@ -143,6 +143,10 @@ Value describe(const Model& model) {
     const std::optional<maps::Axes> axes = maps::axes_of(schema);
     const maps::Box box = axes ? maps::site_bounds(encoding) : maps::Box();
     const auto time_at = [&](double step) { return timeline.format(timeline.instant_of(step)); };
+    Value areas = Value::list();
+    for (std::size_t site = 0; site < encoding.learned().area_of_site.size(); ++site) {
+        areas.items().emplace_back(std::string(encoding.learned().area_at(site)));
+    }
     return Value::map(
         {{"settings", fitted.settings},
          {"choices", fitted.choices},
@@ -153,6 +157,7 @@ Value describe(const Model& model) {
          {"space", text_list(schema.space)},
          {"variables", Value::list({encoding.learned().variables().begin(),
                                     encoding.learned().variables().end()})},
+         {"areas", areas},
          {"east", axes ? axes->x : 0},
          {"degrees", schema.geographic()},
          {"box", axes ? Value::list({box.west, box.south, box.east, box.north}) : Value()},

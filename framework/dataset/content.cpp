@@ -136,6 +136,16 @@ void Content::read_target() {
     TargetWords words(table, column, settings, format.rewrite[column].value_or(Decimal::point));
     target = numbers_of(column, "", &words);
     censored = words.censoring(roles.censored);
+    if (const auto decimal = format.rewrite[column]; decimal && !censored.empty()) {
+        // Outputs repeat these cells, and have one decimal mark.
+        table.columns[column].rewrite([&](std::string_view cell) {
+            const std::string_view limit = after_limit_sign(cell);
+            const auto plain =
+                limit.size() < cell.size() ? to_plain_number(limit, *decimal) : std::nullopt;
+            return plain ? std::string(cell.substr(0, cell.find(limit))) + *plain
+                         : std::string(cell);
+        });
+    }
     for (std::size_t row = 0; row < censored.size(); ++row) {
         if (censored[row] != Censoring::none && std::isnan(target[row])) {
             throw InputError(

@@ -32,6 +32,11 @@ struct Learned {
     std::span<const std::string> variables() const {
         return several_targets ? std::span(inputs().back().levels) : std::span<const std::string>();
     }
+    /// The name of the area whose centroid a site is; empty if it is a point.
+    std::string_view area_at(std::size_t site) const {
+        return areas && area_of_site[site] >= 0 ? (*areas)[area_of_site[site]].name
+                                                : std::string_view();
+    }
     /// Gives the schema the column for detection limits, if it lacks it.
     void allow_censoring();
 

@@ -149,7 +149,7 @@ void TableProfile::see(const Table& table, const Roles& roles, const Settings& s
     for (std::size_t c = 0; c < columns_.size(); ++c) {
         const bool degrees = settings.geographic() && (c == roles.space[settings.latitude] ||
                                                        c == roles.space[settings.longitude]);
-        columns_[c].see(table, c, missing, degrees);
+        columns_[c].see(table, c, missing, degrees, c == roles.target);
     }
 }
 

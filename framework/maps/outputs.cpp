@@ -39,6 +39,10 @@ public:
         time_column_ = time.is_scalar()                    ? time.text()
                        : has_time(fitted.settings["data"]) ? "time"
                                                            : "";
+        if (encoding_.learned().areas && !points_.sites.empty()) {
+            const std::string& key = fitted.settings["data"]["areas"]["key"].text();
+            area_column_ = key == encoding_.learned().site_column ? "" : key;
+        }
         for (const double instant : points_.instants) {
             times_.push_back(time_column_.empty() ? ""
                                                   : csv_cell(encoding_.format_instant(instant)));
@@ -50,6 +54,7 @@ public:
         if (names_sites()) {
             names.push_back(encoding_.learned().site_column);
         }
+        names.insert(names.end(), area_column_.empty() ? 0 : 1, area_column_);
         if (request_.over_time) {
             names.insert(names.end(), {"from", "to"});
         } else if (!time_column_.empty()) {
@@ -77,6 +82,9 @@ public:
         if (names_sites()) {
             line += csv_cell(encoding_.site_names()[points_.sites[location]]);
         }
+        if (!area_column_.empty()) {
+            line += csv_cell(encoding_.learned().area_at(points_.sites[location]));
+        }
         line += time(time_index);
         for (std::size_t axis = 0; axis < encoding_.schema().space.size(); ++axis) {
             append_csv_number(line, points_.coordinate(encoding_, location, axis));
@@ -93,7 +101,7 @@ private:
     const Encoding& encoding_;
     const Request& request_;
     const Points& points_;
-    std::string time_column_;
+    std::string time_column_, area_column_;
     std::vector<std::string> times_;
 };
 

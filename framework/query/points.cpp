@@ -169,16 +169,19 @@ std::vector<Interval> reportable_intervals(const Dataset& dataset,
     const table::Content& content = dataset.content();
     // By variable, the lowest of the lower limits and the highest of the upper ones.
     std::map<std::string_view, Interval> widest;
+    const auto widest_of = [&](std::size_t row) -> Interval& {
+        return widest.try_emplace(content.variable(row), Interval{NAN, NAN}).first->second;
+    };
     for (std::size_t row = 0; row < content.censored.size(); ++row) {
-        auto& [low, high] =
-            widest.try_emplace(content.variable(row), Interval{NAN, NAN}).first->second;
-        low = content.censored[row] == Censoring::below ? std::fmin(low, content.target[row]) : low;
-        high =
-            content.censored[row] == Censoring::above ? std::fmax(high, content.target[row]) : high;
+        if (content.censored[row] == Censoring::below) {
+            widest_of(row)[0] = std::fmin(widest_of(row)[0], content.target[row]);
+        } else if (content.censored[row] == Censoring::above) {
+            widest_of(row)[1] = std::fmax(widest_of(row)[1], content.target[row]);
+        }
     }
     std::vector<Interval> intervals(widest.empty() ? 0 : rows.size());
     for (std::size_t r = 0; r < intervals.size(); ++r) {
-        const auto [low, high] = widest[content.variable(rows[r])];
+        const auto [low, high] = widest_of(rows[r]);
         const double y = content.target[rows[r]];
         const Censoring side = content.censoring(rows[r]);
         intervals[r] = {side == Censoring::below ? y

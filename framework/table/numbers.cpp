@@ -49,7 +49,7 @@ std::optional<Decimal> decimal_named(const std::string& word) {
 }
 
 std::string reading(const Example& cell, Decimal decimal) {
-    return to_plain_number(cell.text, decimal).value_or("");
+    return to_plain_number(after_limit_sign(cell.text), decimal).value_or("");
 }
 
 /// For a column whose cells read both ways, in a file that gives no other sign.
@@ -114,18 +114,26 @@ bool is_number(std::string_view text) {
            to_plain_number(text, Decimal::comma);
 }
 
+std::string_view after_limit_sign(std::string_view text) {
+    Cursor cursor{text};
+    if (!cursor.take("<") && !cursor.take("≤") && !cursor.take(">") && !cursor.take("≥")) {
+        return text;
+    }
+    cursor.take("=");
+    return trimmed(cursor.rest);
+}
+
 std::optional<Censored> parse_censored(std::string_view text, Decimal decimal) {
     if (is_one_of(lowered(text), {"t", "tr", "tr.", "trace"})) {
         return Censored{Censored::Side::trace};
     }
-    Cursor cursor{text};
-    const bool below = cursor.take("<") || cursor.take("≤");
-    if (!below && !cursor.take(">") && !cursor.take("≥")) {
+    const std::string_view number = after_limit_sign(text);
+    if (number.size() == text.size()) {
         return std::nullopt;
     }
-    cursor.take("=");
+    const bool below = text.starts_with('<') || text.starts_with("≤");
     for (const Decimal mark : {decimal, Decimal::point, Decimal::comma}) {
-        if (const auto limit = parse_number(trimmed(cursor.rest), mark)) {
+        if (const auto limit = parse_number(number, mark)) {
             return Censored{below ? Censored::Side::below : Censored::Side::above, *limit};
         }
     }
@@ -155,7 +163,7 @@ bool MissingCodes::has(double value) const {
 }
 
 void NumberProfile::see(const Table& table, std::size_t column, const MissingCodes& missing,
-                        bool degrees) {
+                        bool degrees, bool limits) {
     const Column& cells = table.columns[column];
     for (std::size_t code = 0; code < cells.entries(); ++code) {
         if (cells.number(code)) {
@@ -166,10 +174,11 @@ void NumberProfile::see(const Table& table, std::size_t column, const MissingCod
             ++texts;
             continue;
         }
-        const std::string_view cell = cells.entry(code);
-        if (missing.has(cell)) {
+        if (missing.has(cells.entry(code))) {
             continue;
         }
+        const std::string_view cell =
+            limits ? after_limit_sign(cells.entry(code)) : cells.entry(code);
         const bool plain = parse_plain_number(cell).has_value();
         if (plain &&
             (cells.plain || only[with_point] || cell.find('.') == std::string_view::npos)) {

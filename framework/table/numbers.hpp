@@ -28,6 +28,9 @@ struct Censored {
     double limit = 0;
 };
 
+/// What follows the sign of a limit such as `<= 0,5`; any other text as it is.
+std::string_view after_limit_sign(std::string_view text);
+
 /// The limit is read with the other decimal mark if it cannot be read with this one.
 std::optional<Censored> parse_censored(std::string_view text, Decimal decimal);
 
@@ -49,8 +52,10 @@ private:
 
 /// What the cells of one column, seen block by block, say about how it is written.
 struct NumberProfile {
-    /// In a column of degrees, no mark can separate thousands.
-    void see(const Table& table, std::size_t column, const MissingCodes& missing, bool degrees);
+    /// In a column of degrees, no mark can separate thousands. In one that may hold `limits`, the
+    /// number in a cell such as `<0,5` counts like any other.
+    void see(const Table& table, std::size_t column, const MissingCodes& missing, bool degrees,
+             bool limits = false);
 
     /// Counts of entries, leaving out missing values.
     std::size_t numbers = 0;

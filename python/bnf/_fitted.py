@@ -41,7 +41,7 @@ class Fitted:
     @property
     def variables(self) -> list[str]:
         """The names of several targets; empty if there is only one."""
-        return names_in(self.facts["variables"])
+        return names_in(self.facts.get("variables"))
 
     def only_target(self, purpose: str) -> str:
         if self.variables:
@@ -103,6 +103,8 @@ class Fitted:
         frame = pd.DataFrame(np.reshape(positions, shape), columns=self.facts["space"])
         if self.facts["site"]:
             frame.insert(0, self.facts["site"], labels_like(names, self.site_values))
+        if (areas := self.facts.get("areas")) and self.data["areas"]["key"] not in frame:
+            frame[self.data["areas"]["key"]] = [name or None for name in areas]
         return frame
 
     def arguments(self) -> dict[str, Any]:

@@ -85,6 +85,7 @@ def test_areas_and_periods_are_predicted_by_their_columns():
     areas = {"path": EXAMPLES / "districts.geojson", "key": "district", "measure": "total"}
     model = bnf.Model(space=["x", "y"], target="harvest", areas=areas, model="kriging")
     total = model.fit(districts).predict(pd.DataFrame({"district": ["A2"]}))["mean"].iloc[0]
+    assert set(model.sites_["district"]) == set(districts["district"])
     x, y = np.meshgrid(np.arange(0.125, 2, 0.25), np.arange(2.125, 4, 0.25))
     densities = model.predict(pd.DataFrame({"x": x.ravel(), "y": y.ravel()}))["mean"]
     assert 4 * densities.mean() == pytest.approx(total, rel=0.01)

@@ -39,6 +39,7 @@ TEST_CASE("rows over areas mix with points, and a total is a density times the a
     CHECK(csv_number(found, "mean") == Approx(5 * (9 + 1 + 18.9)));
     CHECK(csv_number(found, "sd") == Approx(5 * 2));
     const std::string known = bench.ok("bnf predict m.bnf --times 0 --out -").out;
+    CHECK(csv_column(known, "zone") == Texts{"holed", ""});
     CHECK(csv_number(known, "mean", 0) == Approx(15 * 9 + 30.5));
     CHECK(csv_number(known, "mean", 1) == Approx(9));
     CHECK(csv_number(

@@ -127,6 +127,8 @@ TEST_CASE("a censored value keeps its side and its limit, and a bare trace is ze
     CHECK(reading.train("t;v\n1;T\n2;< 0,5\n3;>10\n4;1,5\n") ==
           "0 #0 0 0\n1 #0 -1 0.5\n2 #0 1 10\n3 #0 0 1.5\n");
     check_says(reading.said, {"line 2", "read as zero", "1 below a limit", "data.replace"});
+    CHECK(reading.dataset.cell(1, 1) == "< 0.5");
+    check_says(refusal("t;v\n1;<1,500\n2;7\n"), {"could be 1500 or 1.500"});
     Reading stated("time: t, target: v, replace: {T: 0.05, ND: 0}");
     CHECK(stated.train("t,v\n1,T\n2,ND\n3,1\n") == "0 #0 0.05\n1 #0 0\n2 #0 1\n");
     CHECK(stated.said.find("warning") == std::string::npos);

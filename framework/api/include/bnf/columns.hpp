@@ -96,10 +96,10 @@ Filled fill(const Model& model, const Columns& table, const FillOptions& options
 /// As explain() of a model file.
 std::string explain(const Model& model, const ExplainOptions& options);
 
-/// A map: the resolved `settings` and the model's `choices`; any `variables`; the number of `rows`
-/// and `sites`; the columns `site` and `space`, which of those runs `east`, whether they are
-/// `degrees`, and their `box`; whether times are `dated`, their `timezone` and `step`, and the
-/// `first` and `last`.
+/// A map: the resolved `settings` and the model's `choices`; any `variables`, and each site's
+/// `areas`; the number of `rows` and `sites`; the columns `site` and `space`, which of those runs
+/// `east`, whether they are `degrees`, and their `box`; whether times are `dated`, their `timezone`
+/// and `step`, and the `first` and `last`.
 Value describe(const Model& model);
 
 /// The names of the known sites, and their coordinates, site after site.
