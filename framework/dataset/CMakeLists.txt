@@ -4,8 +4,8 @@ bnf_stage(dataset
     SOURCES
         content.cpp dataset.cpp encoding.cpp guess.cpp guess_time.cpp guessing.cpp learned.cpp
         loading.cpp outliers.cpp point_reader.cpp profile.cpp repeats.cpp reshape.cpp rolling.cpp
-        settings.cpp sites.cpp spans.cpp split.cpp target.cpp target_keys.cpp time_columns.cpp
-        variables.cpp warnings.cpp
+        settings.cpp site_numbers.cpp sites.cpp spans.cpp split.cpp split_keys.cpp target.cpp
+        target_keys.cpp time_columns.cpp variables.cpp warnings.cpp
     USES io polygons)
 
 bnf_test(dataset

@@ -5,6 +5,10 @@
 
 namespace bnf {
 
+inline constexpr int fold_limit = 10'000;
+/// The share of a record that a fold tests, unless `split.fraction` is set.
+inline constexpr double usual_fraction = 0.1;
+
 /// The keys of one type of split.
 std::vector<Option> split_options(const std::string& type);
 

@@ -3,7 +3,7 @@ find_package(netCDF REQUIRED)
 bnf_stage(maps
     SOURCES
         aggregate.cpp distance.cpp geotiff_file.cpp grid.cpp inputs.cpp
-        nearest.cpp netcdf_file.cpp outputs.cpp points.cpp regions.cpp variogram.cpp
+        nearest.cpp netcdf_file.cpp outputs.cpp points.cpp regions.cpp supplied_inputs.cpp variogram.cpp
     USES numerics query
     LIBRARIES netCDF::netcdf)
 

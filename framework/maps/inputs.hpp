@@ -61,6 +61,7 @@ private:
         double farthest = 0;
     };
 
+    static std::vector<std::string> input_names(const Schema& schema, const std::string& exposure);
     Source read(const table::Table& cells, const Value& data) const;
     /// Takes `variable=NAME` out of what is supplied.
     std::vector<std::string> take_variable(std::vector<std::string> supplied,
