@@ -1,7 +1,7 @@
 add_library(bnf_recipe STATIC
-    counts.cpp covariates.cpp distribution.cpp ensemble.cpp head.cpp inputs.cpp linked_normals.cpp
-    masking.cpp network.cpp observations.cpp recipe.cpp record.cpp regression.cpp released.cpp
-    stacking.cpp support.cpp surroundings.cpp validation.cpp)
+    counts.cpp covariates.cpp distribution.cpp ensemble.cpp field.cpp head.cpp inputs.cpp
+    linked_normals.cpp masking.cpp network.cpp observations.cpp recipe.cpp record.cpp regression.cpp
+    released.cpp stacking.cpp support.cpp surroundings.cpp validation.cpp)
 target_link_libraries(bnf_recipe PUBLIC bnf_kriging PRIVATE bnf_kernels Boost::headers)
 set_target_properties(bnf_recipe PROPERTIES
     CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)

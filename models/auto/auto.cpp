@@ -39,6 +39,10 @@ public:
                  .fallback = "[kriged, own_record, same_phase, nearest_sites, other_variables]",
                  .help = "what that field reads, besides the position and the exogenous inputs",
                  .shape = Shape::list},
+                {.name = "learner",
+                 .type = Type::model,
+                 .fallback = "null",
+                 .help = "a model to learn from those covariates in place of the built-in network"},
                 {.name = "holdout",
                  .type = Type::number,
                  .fallback = "0.1",
@@ -70,7 +74,14 @@ public:
                    .neighbours = options["neighbours"].count(),
                    .trials = options["trials"].count(),
                    .covariance = StatedCovariance::read(options, host)},
-          covariates_(options["covariates"], host) {}
+          covariates_(options["covariates"], host) {
+        if (const Value& learner = options["learner"]; !learner.is_null()) {
+            if (!options_.field) {
+                learner.refuse("`learner` has no effect with `try_field: false`; remove one");
+            }
+            options_.learner = [&host, learner] { return host.make<Model>(learner); };
+        }
+    }
 
     void* extension(std::string_view name) override {
         if (name == Updatable::id && (!released_ || released_->updatable())) {
@@ -173,7 +184,7 @@ public:
 
     void load(Reader& in) override {
         if (in.version(2, "auto") == 2) {
-            recipe_ = std::make_unique<Recipe>(in, options_.covariance, covariates_, host_);
+            recipe_ = std::make_unique<Recipe>(in, options_, covariates_, host_);
         } else {
             released_ = std::make_unique<ReleasedRecipe>(in, given_, host_);
         }

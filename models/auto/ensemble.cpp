@@ -18,7 +18,8 @@ Guess guess_of(std::size_t candidate) {
 /// Each candidate's outputs for a sample of the rows, from the fold that had not seen each.
 class HeldOut {
 public:
-    HeldOut(const Examples& examples, Random random) : examples_(examples) {
+    HeldOut(const Examples& examples, Random random, const Host& host)
+        : examples_(examples), host_(host) {
         constexpr std::size_t enough = 5000;
         for (Index i = 0; i < examples.size(); ++i) {
             if (random.below(examples.size()) < enough) {
@@ -30,25 +31,25 @@ public:
         }
     }
 
-    void add(std::span<const LinearRegression> linear, std::span<const Weights> networks) {
+    /// `predict` takes a fold, features and their outputs.
+    template <class Predict>
+    void add(const Predict& predict) {
         std::vector<Head::Outputs>& own = outputs_.emplace_back(sample_.size());
-        for (std::size_t fold = 0; fold < folds; ++fold) {
+        host_.parallel_for(folds, [&](std::size_t fold) {
             std::vector<float> features;
-            std::vector<Head::Outputs> found;
             for (const Index i : sample_) {
                 if (examples_.rows[i].fold == fold) {
                     std::ranges::copy(examples_.features(i), std::back_inserter(features));
-                    found.push_back(linear[fold](examples_.features(i)));
                 }
             }
-            if (!networks.empty()) {
-                add_network(networks[fold],
-                            for_network(view(features, found.size(), examples_.columns)), found);
-            }
+            std::vector<Head::Outputs> found(features.size() / examples_.columns);
+            predict(fold, view(features, found.size(), examples_.columns), std::span(found));
             for (std::size_t s = 0, next = 0; s < sample_.size(); ++s) {
-                own[s] = examples_.rows[sample_[s]].fold == fold ? found[next++] : own[s];
+                if (examples_.rows[sample_[s]].fold == fold) {
+                    own[s] = found[next++];
+                }
             }
-        }
+        });
     }
 
     std::size_t candidates() const { return outputs_.size(); }
@@ -71,8 +72,12 @@ public:
         std::map<std::uint32_t, std::array<double, 2>> by_block;
         double mean = 0;
         const auto count = static_cast<double>(y.size());
+        Vector errors(y.size());
+        host_.parallel_for(y.size(), [&](std::size_t s) {
+            errors[s] = distribution(s, weights, correction)->moments().mean - y[s];
+        });
         for (std::size_t s = 0; s < y.size(); ++s) {
-            const double error = distribution(s, weights, correction)->moments().mean - y[s];
+            const double error = errors[s];
             auto& sums = by_block[by_fold ? examples_.rows[sample_[s]].fold : blocks[s]];
             sums[0] += error;
             ++sums[1];
@@ -92,6 +97,7 @@ public:
 
 private:
     const Examples& examples_;
+    const Host& host_;
     Indices sample_;
     std::vector<std::vector<Head::Outputs>> outputs_;
 };
@@ -99,30 +105,37 @@ private:
 }  // namespace
 
 Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool with_field,
-                               Random random, const Host& host, FunctionRef<void()> tick) {
-    scaling_ = FeatureScaling(set.rows);
+                               const MakeLearner& learner, Random random, const Host& host,
+                               Fitting& fitting) {
+    scaling_ = FeatureScaling(set.rows, host);
     const Examples examples(set, scaling_, head);
     std::vector<LinearRegression> linear(2 * folds);
     host.parallel_for(linear.size(), [&](std::size_t k) {
         linear[k] = LinearRegression::fit(guess_of(k / folds), examples,
                                           examples.of_fold(k % folds, false));
     });
-    HeldOut held(examples, random.stream(0));
+    HeldOut held(examples, random.stream(0), host);
     for (const Guess guess : {by_climatology, by_kriging}) {
         const std::span<const LinearRegression> own(linear.data() + guess * folds, folds);
-        held.add(own, {});
+        held.add([&](std::size_t fold, View<const float> features, std::span<Head::Outputs> out) {
+            for (std::size_t r = 0; r < out.size(); ++r) {
+                out[r] = own[fold](features.row(r));
+            }
+        });
         for (const LinearRegression& of_fold : own) {
             Vector& mean = linear_[guess].coefficients;
             std::ranges::transform(mean, of_fold.coefficients, mean.begin(),
                                    [](double sum, double x) { return sum + x / folds; });
         }
-        under_networks_.assign(own.begin(), own.end());
     }
     if (with_field) {
-        networks_ = train_networks(examples, under_networks_, random.stream(1), host, tick);
+        field_ = Field(examples, std::span(linear).last(folds), learner, random.stream(1), host,
+                       fitting);
     }
-    if (!networks_.empty()) {
-        held.add(under_networks_, networks_);
+    if (!field_.empty()) {
+        held.add([&](std::size_t fold, View<const float> features, std::span<Head::Outputs> out) {
+            field_.predict(fold, features, out);
+        });
     }
 
     Scores scores;
@@ -150,13 +163,14 @@ Ensemble::Scores Ensemble::fit(const ValidationSet& set, const Head& head, bool 
         correction_ =
             slope > 0 ? std::clamp(-(bias - 2 * square(error) / bias) / slope, -0.5, 0.5) : 0;
     }
-    networks_.resize(weights_[field_candidate] > 0 ? folds : 0);
-    under_networks_.resize(networks_.size());
+    if (weights_[field_candidate] == 0) {
+        field_ = {};
+    }
     return scores;
 }
 
-double Ensemble::score_kriging(const ValidationSet& set, const Head& head) {
-    const Examples examples(set, FeatureScaling(set.rows), head);
+double Ensemble::score_kriging(const ValidationSet& set, const Head& head, const Host& host) {
+    const Examples examples(set, FeatureScaling(set.rows, host), head);
     const auto linear = LinearRegression::fit(by_kriging, examples, examples.of_fold(folds, false));
     Vector y(set.rows.size());
     std::ranges::transform(set.rows, y.begin(), &ValidationRow::y);
@@ -197,57 +211,47 @@ std::vector<std::unique_ptr<Distribution>> Ensemble::predict(
     for (std::size_t r = 0; r < rows.size(); ++r) {
         scaling_.apply(*rows[r], features.row(r));
     }
-    std::vector<std::vector<Component>> components(rows.size());
-    std::vector<Head::Outputs> outputs(rows.size());
-    const auto add = [&](const LinearRegression& linear, const Weights* network, double weight) {
-        for (std::size_t r = 0; r < rows.size(); ++r) {
-            outputs[r] = linear(features.row(r));
-        }
-        if (network != nullptr) {
-            add_network(*network, for_network(features), outputs);
-        }
-        for (std::size_t r = 0; r < rows.size() && weight > 0; ++r) {
-            head.append(outputs[r], rows[r]->baselines[linear.guess], weight, components[r]);
-        }
-    };
-    for (const LinearRegression& linear : linear_) {
-        add(linear, nullptr, weights_[linear.guess]);
-    }
-    for (std::size_t fold = 0; fold < networks_.size(); ++fold) {
-        add(under_networks_[fold], &networks_[fold], weights_[field_candidate] / folds);
+    std::vector<Head::Outputs> by_fold(field_.empty() ? 0 : folds * rows.size());
+    for (std::size_t fold = 0; fold < folds && !by_fold.empty(); ++fold) {
+        field_.predict(fold, features, {by_fold.data() + fold * rows.size(), rows.size()});
     }
     std::vector<std::unique_ptr<Distribution>> result(rows.size());
     for (std::size_t r = 0; r < rows.size(); ++r) {
-        result[r] = head.distribution(std::move(components[r]), correction_, *rows[r]);
+        std::vector<Component> components;
+        components.reserve((linear_.size() + folds) * Head::components);
+        for (const LinearRegression& linear : linear_) {
+            if (weights_[linear.guess] > 0) {
+                head.append(linear(features.row(r)), rows[r]->baselines[linear.guess],
+                            weights_[linear.guess], components);
+            }
+        }
+        for (std::size_t at = r; at < by_fold.size(); at += rows.size()) {
+            head.append(by_fold[at], rows[r]->baselines[by_kriging],
+                        weights_[field_candidate] / folds, components);
+        }
+        result[r] = head.distribution(std::move(components), correction_, *rows[r]);
     }
     return result;
 }
 
 void Ensemble::save(Writer& out) const {
     scaling_.save(out);
-    out.put(weights_, correction_, linear_[0].coefficients, linear_[1].coefficients, networks_);
-    for (const LinearRegression& linear : under_networks_) {
-        out.put(linear.coefficients);
+    out.put(weights_, correction_);
+    for (const LinearRegression& linear : linear_) {
+        linear.save(out);
     }
+    field_.save(out);
 }
 
-void Ensemble::load(Reader& in) {
-    const auto read = [&](LinearRegression& linear) {
-        const std::size_t size = linear.coefficients.size();
-        in.get(linear.coefficients);
-        Reader::require(linear.coefficients.size() == size);
-    };
+void Ensemble::load(Reader& in, const MakeLearner& learner) {
     scaling_.load(in);
     in.get(weights_, correction_);
-    std::ranges::for_each(linear_, read);
-    in.get(networks_);
-    Reader::require(weights_.size() == candidate_names.size() && std::ranges::max(weights_) > 0 &&
-                    networks_.size() == (weights_[field_candidate] > 0 ? folds : 0));
-    for (const Weights& network : networks_) {
-        Reader::require(scaling_.columns() > Inputs::bounds.back() &&
-                        network.size() == weight_count(scaling_.columns() - Inputs::bounds.back()));
-        read(under_networks_.emplace_back());
+    for (LinearRegression& linear : linear_) {
+        linear.load(in);
     }
+    field_ = Field(in, scaling_.columns(), learner);
+    Reader::require(weights_.size() == candidate_names.size() && std::ranges::max(weights_) > 0 &&
+                    field_.empty() == (weights_[field_candidate] == 0));
 }
 
 }  // namespace bnf::recipe

@@ -1,7 +1,7 @@
 // The candidates for one situation, and their mix.
 #pragma once
 
-#include "auto/network.hpp"
+#include "auto/field.hpp"
 
 namespace bnf::recipe {
 
@@ -22,13 +22,13 @@ public:
 
     /// Fits the candidates fold by fold, and weighs them by their predictions of the fold that
     /// each had not seen.
-    Scores fit(const ValidationSet& set, const Head& head, bool with_field, Random random,
-               const Host& host, FunctionRef<void()> tick);
+    Scores fit(const ValidationSet& set, const Head& head, bool with_field,
+               const MakeLearner& learner, Random random, const Host& host, Fitting& fitting);
 
     /// How well kriging's regression does on these rows: a score on a log scale. The CRPS hardly
     /// notices a tail that ruins the mean, so the RMSE, the mean's bias and the log score count
     /// too.
-    static double score_kriging(const ValidationSet& set, const Head& head);
+    static double score_kriging(const ValidationSet& set, const Head& head, const Host& host);
 
     std::vector<std::unique_ptr<Distribution>> predict(const Head& head,
                                                        std::span<const Inputs* const> rows) const;
@@ -37,16 +37,14 @@ public:
     const Vector& weights() const { return weights_; }
 
     void save(Writer& out) const;
-    void load(Reader& in);
+    void load(Reader& in, const MakeLearner& learner);
 
 private:
     FeatureScaling scaling_;
     /// Of each Guess: the mean of the folds' regressions.
     std::array<LinearRegression, 2> linear_{LinearRegression(by_climatology),
                                             LinearRegression(by_kriging)};
-    /// Each fold's network, and the regression that it was trained on top of.
-    std::vector<Weights> networks_;
-    std::vector<LinearRegression> under_networks_;
+    Field field_;
     Vector weights_{0, 1, 0};
     /// For Head::distribution(), to take the bias out of the mean.
     double correction_ = 0;

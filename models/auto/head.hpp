@@ -57,6 +57,7 @@ public:
     bool is_amount() const { return support_.lower == 0 && std::isinf(support_.upper); }
 
     const Support& support() const { return support_; }
+    const Link& link() const { return link_; }
 
 private:
     Support support_;

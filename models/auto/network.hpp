@@ -9,11 +9,6 @@ namespace bnf::recipe {
 
 using Weights = std::vector<float>;
 
-/// The features that a network reads.
-inline View<const float> for_network(View<const float> features) {
-    return features.slice_columns(Inputs::bounds.back(), features.columns - Inputs::bounds.back());
-}
-
 /// Of a network that reads this many features.
 std::size_t weight_count(std::size_t columns);
 

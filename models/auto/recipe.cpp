@@ -36,6 +36,9 @@ Record choose_scale(const Measurements& training, const RecipeOptions& options, 
     const Support support =
         Support::of(observations->rows(), options.stated, observations->censored());
     support.allow(training.censored);
+    if (options.learner && (support.exposure || support.angle)) {
+        throw InputError("`learner` cannot learn angles, or counts with an exposure; remove it");
+    }
     report_target(*observations, support, fitting);
     // A stated variance is in the target's own units.
     const bool transforms =
@@ -74,7 +77,7 @@ Record choose_scale(const Measurements& training, const RecipeOptions& options, 
         Vector logs(sets.size(), std::nan(""));
         host.parallel_for(sets.size(), [&](std::size_t s) {
             if (sets[s].rows.size() >= rows_for_validation) {
-                logs[s] = Ensemble::score_kriging(sets[s], {support, link});
+                logs[s] = Ensemble::score_kriging(sets[s], {support, link}, host);
             }
         });
         std::erase_if(logs, [](double x) { return std::isnan(x); });
@@ -163,9 +166,10 @@ void Recipe::fit_ensembles(const RecipeOptions& options, Fitting& fitting) {
             skipped.set("field, " + name, "too few independent rows");
         }
         Ensemble& ensemble = ensembles_[set];
-        const Ensemble::Scores found =
-            ensemble.fit(sets[set], head, with_field, random.stream(5 + set), host_,
-                         [&] { fitting.progress(0.6 + 0.1 * static_cast<double>(set)); });
+        const double done = 0.6 + 0.1 * static_cast<double>(set);
+        PartFitting part(fitting, done, done, false);
+        const Ensemble::Scores found = ensemble.fit(sets[set], head, with_field, options.learner,
+                                                    random.stream(5 + set), host_, part);
         Value crps = Value::map();
         Value mix = Value::map();
         for (std::size_t c = 0; c < found.crps.size(); ++c) {
@@ -289,17 +293,16 @@ void Recipe::save(Writer& out) const {
     }
 }
 
-Recipe::Recipe(Reader& in, const std::optional<StatedCovariance>& covariance,
-               Covariates& covariates, const Host& host)
+Recipe::Recipe(Reader& in, const RecipeOptions& options, Covariates& covariates, const Host& host)
     : host_(host),
-      record_(in, covariance, host),
+      record_(in, options.covariance, host),
       covariates_(covariates),
       situations_(record_.rows()) {
     in.get(neighbours_);
     Reader::require(neighbours_ <= 1000);
     covariates_.load(in, layout_of(record_, 0));
     for (Ensemble& ensemble : ensembles_) {
-        ensemble.load(in);
+        ensemble.load(in, options.learner);
     }
 }
 

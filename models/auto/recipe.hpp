@@ -15,6 +15,7 @@ struct RecipeOptions {
     std::size_t trials = 0;
     StatedSupport stated{};
     std::optional<StatedCovariance> covariance{};
+    MakeLearner learner{};
     /// Another variable's, if there are several.
     std::optional<Embedding> embedding{};
 };
@@ -24,8 +25,7 @@ public:
     /// Kriges, and leaves the rest to learn(). The covariates must outlive this.
     Recipe(const Measurements& training, const RecipeOptions& options, Covariates& covariates,
            const Host& host, Fitting& fitting);
-    Recipe(Reader& in, const std::optional<StatedCovariance>& covariance, Covariates& covariates,
-           const Host& host);
+    Recipe(Reader& in, const RecipeOptions& options, Covariates& covariates, const Host& host);
 
     /// As Cokriging::join().
     void join(const std::vector<const Kriged*>& all, std::size_t own);

@@ -2,6 +2,8 @@
 
 #include "numerics/minimise.hpp"
 
+#include <bnf/vectorised.hpp>
+
 #include <algorithm>
 
 namespace bnf::recipe {
@@ -32,35 +34,41 @@ Vector prior_sds(Guess guess, const Examples& examples) {
 
 }  // namespace
 
-FeatureScaling::FeatureScaling(const std::vector<ValidationRow>& rows) {
-    for (std::size_t c = 0; !rows.empty() && c < rows[0].inputs.features.size(); ++c) {
+FeatureScaling::FeatureScaling(const std::vector<ValidationRow>& rows, const Host& host) {
+    const std::size_t count = rows.empty() ? 0 : rows[0].inputs.features.size();
+    for (Vector* list : {&lows_, &highs_, &scaling_.centre, &scaling_.scale}) {
+        list->resize(count);
+    }
+    host.parallel_for(count, [&](std::size_t c) {
         Vector values;
         for (const ValidationRow& row : rows) {
             if (std::isfinite(row.inputs.features[c])) {
                 values.push_back(row.inputs.features[c]);
             }
         }
-        lows_.push_back(values.empty() ? 0 : quantile_of(values, 0.001));
-        highs_.push_back(values.empty() ? 0 : quantile_of(values, 0.999));
+        lows_[c] = values.empty() ? 0 : quantile_of(values, 0.001);
+        highs_[c] = values.empty() ? 0 : quantile_of(values, 0.999);
         for (double& value : values) {
-            value = std::clamp(value, lows_.back(), highs_.back());
+            value = std::clamp(value, lows_[c], highs_[c]);
         }
         // Features are of order 1, so one that varies by rounding alone stays near zero.
         const Scaling own = Scaling::of(values);
-        scaling_.centre.push_back(own.centre);
-        scaling_.scale.push_back(own.scale + 0.02);
-    }
+        scaling_.centre[c] = own.centre;
+        scaling_.scale[c] = own.scale + 0.02;
+    });
 }
 
 void FeatureScaling::apply(const Inputs& inputs, std::span<float> out) const {
     Reader::require(inputs.features.size() >= lows_.size());
-    for (std::size_t c = 0; c < lows_.size(); ++c) {
-        const double x = inputs.features[c];
-        out[c] =
-            std::isnan(x)
-                ? 0
-                : static_cast<float>(scaling_[c].standardise(std::clamp(x, lows_[c], highs_[c])));
-    }
+    for_each_lane(
+        lows_.size(), [features = inputs.features.data(), to = out.data(), lows = lows_.data(),
+                       highs = highs_.data(), centres = scaling_.centre.data(),
+                       scales = scaling_.scale.data()](std::size_t c) {
+            const double x = features[c];
+            const double above = x < lows[c] ? lows[c] : x;
+            const double within = above > highs[c] ? highs[c] : above;
+            to[c] = static_cast<float>(std::isnan(x) ? 0 : (within - centres[c]) / scales[c]);
+        });
     out[lows_.size()] = 1;
 }
 
@@ -100,12 +108,24 @@ Head::Outputs LinearRegression::operator()(std::span<const float> features) cons
     Head::Outputs outputs{};
     std::copy_n(coefficients.begin(), Head::size, outputs.begin());
     const std::size_t slopes = slopes_of(guess);
-    for (std::size_t c = 0; c < slopes && Inputs::bounds.back() < features.size(); ++c) {
+    const std::size_t count = Inputs::bounds.back() < features.size() ? slopes : 0;
+    double shift = 0;
+    double width = 0;
+#pragma omp simd reduction(+ : shift, width)
+    for (std::size_t c = 0; c < count; ++c) {
         const double x = features[Inputs::bounds[guess] + c];
-        outputs[Head::shift] += coefficients[Head::size + c] * x;
-        outputs[Head::width] += coefficients[Head::size + slopes + c] * x;
+        shift += coefficients[Head::size + c] * x;
+        width += coefficients[Head::size + slopes + c] * x;
     }
+    outputs[Head::shift] += shift;
+    outputs[Head::width] += width;
     return outputs;
+}
+
+void LinearRegression::load(Reader& in) {
+    const std::size_t size = coefficients.size();
+    in.get(coefficients);
+    Reader::require(coefficients.size() == size);
 }
 
 // A search that stops short is still no worse than the guess that it began with, and the

@@ -12,7 +12,7 @@ namespace bnf::recipe {
 class FeatureScaling {
 public:
     FeatureScaling() = default;
-    explicit FeatureScaling(const std::vector<ValidationRow>& rows);
+    FeatureScaling(const std::vector<ValidationRow>& rows, const Host& host);
 
     /// With a last column of ones.
     std::size_t columns() const { return lows_.size() + 1; }
@@ -57,6 +57,9 @@ struct LinearRegression {
     static LinearRegression fit(Guess about, const Examples& examples, const Indices& rows);
 
     Head::Outputs operator()(std::span<const float> features) const;
+
+    void save(Writer& out) const { out.put(coefficients); }
+    void load(Reader& in);
 
     Guess guess;
     /// A constant for each output, then the slopes of the shift, then those of the width.

@@ -236,6 +236,23 @@ TEST_CASE("the field learns dynamics that no covariance can") {
           0.7 * one_step_rmse(without_field));
 }
 
+TEST_CASE("any model can learn from the covariates in place of the network") {
+    // A step in one input that turns with another, which the trend's products cannot follow.
+    Random random(9);
+    Panel panel(10, 50, [&](double, double, double) { return 0.2 * random.normal(); });
+    panel.schema.exogenous = {{"a"}, {"b"}};
+    for (double& y : panel.frame.target) {
+        const std::array inputs{random.normal(), random.normal()};
+        panel.frame.exogenous.insert(panel.frame.exogenous.end(), inputs.begin(), inputs.end());
+        y += inputs[0] > 0 && std::abs(inputs[1]) > 0.7 ? 3 : 0;
+    }
+    const Outcome with_trees(
+        panel,
+        "{type: auto, neighbours: 8, trials: 100, covariates: [], learner: "
+        "{type: gboost, covariates: [exogenous], trees: 15, rate: 0.4, depth: 3}}");
+    CHECK(with_trees.rmse() < 0.8 * Outcome(panel, without_field).rmse());
+}
+
 TEST_CASE("the recipe does not hide a lack of memory") {
     RecordedFitting fitting;
     fitting.memory = 1000;
