@@ -34,7 +34,7 @@ public:
         roughness_ = roughness(chosen_.size());
         if (!process.first_layout && !points_.empty() &&
             (mask.hides_whole_site() || process.network.record(centre.site).empty())) {
-            reach_ = square(separation(centre, points_[std::min<std::size_t>(5, size() - 1)]));
+            leave_each_out();
         }
     }
 
@@ -57,10 +57,9 @@ public:
                 solve_upper(pattern_->lower, weights);
                 const double variance =
                     std::max(whole_ - explained.values[a - first], 1e-13 * whole_);
-                use(a, Conditioned{{means.values[a - first], variance, roughness_near(asked[a]),
-                                    roughness_},
-                                   chosen_,
-                                   weights});
+                const auto [near, far] = roughness_at(asked[a]);
+                use(a,
+                    Conditioned{{means.values[a - first], variance, near, far}, chosen_, weights});
             }
         }
     }
@@ -122,23 +121,50 @@ private:
         return (dot(part, part) + 0.5) / (static_cast<double>(part.size()) + 0.5);
     }
 
-    /// At a new place the innovations count by their distance, or a map would show the patches.
-    double roughness_near(const Point& point) const {
-        if (reach_ == 0) {
-            return near_roughness_;
+    /// Each of the nearest neighbours' squared errors given the others. Unlike the innovations
+    /// these do not depend on the order, so they hardly change from one patch to the next.
+    void leave_each_out() {
+        const std::size_t count = std::min(size(), std::max<std::size_t>(size() * 5 / 12, 8));
+        Square leading(count);
+        for (std::size_t i = 0; i < count; ++i) {
+            std::copy_n(pattern_->lower.row(i).data(), i + 1, leading.row(i).data());
         }
-        double sum = 0.1;
-        double total = 0.1;
-        for (std::size_t i = 0; i < std::min<std::size_t>(size(), 16); ++i) {
-            double squared = reach_;
+        const Square precision = inverse(leading);
+        left_out_.assign(innovations_.data(), innovations_.data() + count);
+        solve_upper(leading, left_out_);
+        for (std::size_t i = 0; i < count; ++i) {
+            left_out_[i] = square(left_out_[i]) / precision(i, i);
+        }
+    }
+
+    /// At a new place they count by their distance from it, or a map would show the patches.
+    std::array<double, 2> roughness_at(const Point& point) const {
+        if (left_out_.empty()) {
+            return {near_roughness_, roughness_};
+        }
+        const auto squared_distance = [&](std::size_t i) {
+            double sum = 0;
             for (std::size_t axis = 0; axis < point.position.size(); ++axis) {
-                squared += square(point.position[axis] - points_[i].position[axis]);
+                sum += square(point.position[axis] - points_[i].position[axis]);
             }
-            const double weight = square(reach_ / squared);
-            sum += weight * square(innovations_[i]);
-            total += weight;
+            return sum;
+        };
+        double nearest = never;
+        for (std::size_t i = 0; i < left_out_.size(); ++i) {
+            nearest = std::min(nearest, squared_distance(i));
         }
-        return sum / total;
+        const double reach = 2 * nearest + square(process_.network.spacing().near);
+        std::array<double, 2> sums{0.15, 0.5};
+        std::array<double, 2> totals = sums;
+        for (std::size_t i = 0; i < left_out_.size(); ++i) {
+            const double squared = squared_distance(i);
+            for (std::size_t k = 0; k < sums.size(); ++k) {
+                const double weight = square(reach / (reach + (k == 0 ? squared : squared / 6)));
+                sums[k] += weight * left_out_[i];
+                totals[k] += weight;
+            }
+        }
+        return {sums[0] / totals[0], std::sqrt(roughness_ * sums[1] / totals[1])};
     }
 
     const Process& process_;
@@ -149,8 +175,8 @@ private:
     double whole_ = process_.covariance.variance();
     double near_roughness_ = 1;
     double roughness_ = 1;
-    /// A squared distance; 0 at a known site.
-    double reach_ = 0;
+    /// Empty at a known site.
+    Vector left_out_;
 };
 
 /// The point whose neighbours serve this one.

@@ -62,8 +62,10 @@ std::vector<SiteField::Estimate> SiteField::at(std::span<const Point> places, bo
     // The mean and the variance were themselves estimated from these few sites.
     const auto count = static_cast<double>(means_.size());
     const double inflation = (count + 2) / std::max(count - 3, 1.0);
+    // A patch needs more neighbours than one place, or its edges would show.
+    const std::size_t shared = process_.first_layout ? neighbours_ : neighbours_ + 13;
     process_.predict_each(
-        asked, masks, neighbours_, false, [&](std::size_t k, const Conditioned& found) {
+        asked, masks, shared, false, [&](std::size_t k, const Conditioned& found) {
             result[unknown[k]] = {centre_ + scale_ * found.given.mean,
                                   inflation * square(scale_) * found.given.variance};
         });
