@@ -109,16 +109,22 @@ double LocalCovariance::distance_of(double time) const {
 
 void LocalCovariance::read_table(std::span<const Index> points, double memory) {
     const Network& network = process_->network;
-    const std::size_t middle = std::min(network.before(points, first_), points.size() - 1);
-    nearest_ = std::min(distance_of(network[points[middle]].time),
-                        distance_of(network[points[middle > 0 ? middle - 1 : 0]].time));
+    Vector distances(points.size());
+    std::ranges::transform(points, distances.begin(),
+                           [&](Index i) { return distance_of(network[i].time); });
+    nearest_ = std::ranges::min(distances);
+    // The nearest steps are all read, and the others in proportion to their weight.
+    constexpr double all_read = 1200;
+    const double reach =
+        quantile_of(distances, std::min(all_read / static_cast<double>(points.size()), 1.0)) -
+        nearest_;
     for (std::size_t k = 0; k < points.size();) {
         const Index i = points[k];
         const double time = network[i].time;
-        const double away = distance_of(time) - nearest_;
+        const double away = distances[k] - nearest_;
+        const double fall = square((1 + away / memory) / (1 + reach / memory));
         // No stride is long beside the distance, so none leaps into the period.
-        const double stride =
-            std::floor(std::clamp(square(1 + away / memory) / 2, 1.0, 1 + away / 8));
+        const double stride = std::floor(std::clamp(fall, 1.0, 1 + away / 8));
         k += static_cast<std::size_t>(stride);
         if (times_.empty() || times_.back() != time) {
             times_.push_back(time);

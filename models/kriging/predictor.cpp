@@ -161,6 +161,11 @@ void Predictor::calibrate(const Rows& training, Random random) {
                 add(i, mask, std::nullopt);
             }
         }
+        if (kind == at_new_site) {
+            for (const auto& [i, mask] : mask_holes(network, settings_.trials, random.stream(5))) {
+                add(i, mask, std::nullopt);
+            }
+        }
         cases[kind].resize(targets.size());
         host_.parallel_for((targets.size() + together - 1) / together, [&](std::size_t b) {
             const std::size_t first = b * together;
