@@ -22,7 +22,7 @@ def panel(lines: dict[str, list[dict[str, float]]], score: str) -> list[str]:
     first = math.floor(math.log10(min(run["cpu_seconds"] for run in runs)))
     last = math.ceil(math.log10(max(run["cpu_seconds"] for run in runs)))
     largest = max(run[score] for run in runs)
-    power = 10 ** math.floor(math.log10(largest / 5))
+    power = math.pow(10, math.floor(math.log10(largest / 5)))
     tick = next(step * power for step in (1, 2, 5, 10) if largest <= 5 * step * power)
     ticks = math.ceil(largest / tick)
 
