@@ -230,11 +230,10 @@ std::vector<Weights> train_networks(const Examples& examples,
                                     std::span<const LinearRegression> linear, Random random,
                                     const Host& host, FunctionRef<void()> tick) {
     constexpr std::size_t most_steps = 3000;
-    std::vector<Member> members;
-    members.reserve(folds);
-    for (std::size_t fold = 0; fold < folds; ++fold) {
-        members.emplace_back(examples, linear[fold], fold, random.stream(fold));
-    }
+    std::array<std::unique_ptr<Member>, folds> members;
+    host.parallel_for(folds, [&](std::size_t fold) {
+        members[fold] = std::make_unique<Member>(examples, linear[fold], fold, random.stream(fold));
+    });
     std::vector<Weights> best;
     double least = infinity;
     std::size_t best_step = 0;
@@ -243,8 +242,8 @@ std::vector<Weights> train_networks(const Examples& examples,
         tick();
         std::array<double, folds> losses{};
         host.parallel_for(folds, [&](std::size_t fold) {
-            members[fold].train(steps);
-            losses[fold] = members[fold].held_out_loss();
+            members[fold]->train(steps);
+            losses[fold] = members[fold]->held_out_loss();
         });
         done += steps;
         if (const double loss = std::accumulate(losses.begin(), losses.end(), 0.0); loss < least) {
@@ -252,7 +251,7 @@ std::vector<Weights> train_networks(const Examples& examples,
             best_step = done;
             best.resize(done > 0 ? folds : 0);
             for (std::size_t fold = 0; fold < best.size(); ++fold) {
-                best[fold] = members[fold].averaged;
+                best[fold] = members[fold]->averaged;
             }
         }
     }

@@ -7,13 +7,52 @@
 namespace bnf::recipe {
 namespace {
 
-/// A mean over many turns of every cycle hardly changes without a fold.
+/// A mean over many turns of every cycle hardly changes without a fold. Nor is a huge record held a
+/// second time, unless its sites have few rows.
 bool is_long(const Record& record) {
     const double cycle = record.cycles().empty() ? 0 : std::ranges::max(record.cycles());
-    return record.network().typical_record() >= 300 &&
-           record.network().spacing().span >= 11 * cycle && cycle > 0 &&
-           record.rows().size() > 50'000;
+    const std::size_t typical = record.network().typical_record();
+    return (typical >= 300 && record.network().spacing().span >= 11 * cycle && cycle > 0 &&
+            record.rows().size() > 50'000) ||
+           (typical >= 100 && record.rows().size() > 3'000'000);
 }
+
+/// Reads the inputs of batches, about means that may have been fitted again without their fold.
+class FoldReader {
+public:
+    FoldReader(const Record& record, const Covariates& covariates, const ValidationOptions& options)
+        : record_(record),
+          covariates_(covariates),
+          neighbours_(options.neighbours),
+          folding_(record.network(), options.stretch) {}
+
+    Krigings without(Situation hiding, std::size_t fold, Random random, const Host& host) const {
+        Indices kept;
+        for (Index i = 0; i < record_.network().size(); ++i) {
+            if (folding_.fold_of(hiding, i) != fold) {
+                kept.push_back(i);
+            }
+        }
+        return kept.size() >= 20 ? record_.with_means_of(kept, random, host) : record_.krigings();
+    }
+
+    std::vector<Inputs> read(const Krigings& krigings, const Batch& batch) const {
+        const Frame frame = select(record_.rows(), batch.targets);
+        const std::vector<Point> points = krigings[0]->embedding(frame.rows());
+        const auto empirical =
+            krigings[0]->blend.predict_held(batch.kept, batch.targets, batch.masks);
+        return read_inputs(
+            record_, krigings, covariates_,
+            {frame.rows(), points, batch.masks, empirical, batch.situation == at_new_site},
+            neighbours_);
+    }
+
+private:
+    const Record& record_;
+    const Covariates& covariates_;
+    std::size_t neighbours_;
+    Folding folding_;
+};
 
 /// A site's rows share the error of its level, and a time's rows share its surprises.
 double evidence_of(const std::set<Index>& rows, std::size_t set, const Network& network) {
@@ -41,6 +80,7 @@ std::array<ValidationSet, set_names.size()> validation_sets(const Record& record
     const Network& network = record.network();
     const Kriged& whole = *record.krigings()[0];
     const Folding folding(network, options.stretch);
+    const FoldReader reader(record, covariates, options);
     const std::vector<Batch> all = plan_masks(record, options, random);
     std::vector<std::vector<Inputs>> inputs(all.size());
 
@@ -50,37 +90,24 @@ std::array<ValidationSet, set_names.size()> validation_sets(const Record& record
         const bool refit =
             options.refit && !is_long(record) &&
             (hiding == at_gap ? network.times().size() >= 2 * folds : whole.mean.effects().empty());
-        for (std::uint8_t fold = 0; fold < folds; ++fold) {
-            std::vector<const Batch*> batches;
-            for (const Batch& batch : all) {
-                if (batch.fold == fold &&
-                    (batch.situation == at_new_site) == (hiding == at_new_site)) {
-                    batches.push_back(&batch);
-                }
-            }
-            Indices kept;
-            for (Index i = 0; i < network.size() && refit && !batches.empty(); ++i) {
-                if (folding.fold_of(hiding, i) != fold) {
-                    kept.push_back(i);
-                }
-            }
+        const auto wanted = [&](const Batch& batch) {
+            return !batch.targets.empty() &&
+                   (batch.situation == at_new_site) == (hiding == at_new_site);
+        };
+        // Each fold's means take a copy of the record, so a large one has one fold at a time.
+        const std::size_t together = refit && network.size() > 1'000'000 ? 1 : folds;
+        for (std::size_t first = 0; first < folds && std::ranges::any_of(all, wanted);
+             first += together) {
             tick();
-            const Krigings krigings = kept.size() >= 20
-                                          ? record.with_means_of(kept, random.stream(4), host)
-                                          : record.krigings();
-            host.parallel_for(batches.size(), [&](std::size_t b) {
-                const Batch& batch = *batches[b];
-                if (batch.targets.empty()) {
-                    return;
+            std::vector<Krigings> krigings(together, record.krigings());
+            host.parallel_for(refit ? together : 0, [&](std::size_t k) {
+                krigings[k] = reader.without(hiding, first + k, random.stream(4), host);
+            });
+            tick();
+            host.parallel_for(all.size(), [&](std::size_t b) {
+                if (const std::size_t k = all[b].fold - first; wanted(all[b]) && k < together) {
+                    inputs[b] = reader.read(krigings[k], all[b]);
                 }
-                const Frame frame = select(record.rows(), batch.targets);
-                const std::vector<Point> points = whole.embedding(frame.rows());
-                const auto empirical =
-                    krigings[0]->blend.predict_held(batch.kept, batch.targets, batch.masks);
-                inputs[&batch - all.data()] = read_inputs(
-                    record, krigings, covariates,
-                    {frame.rows(), points, batch.masks, empirical, hiding == at_new_site},
-                    options.neighbours);
             });
         }
     }

@@ -24,7 +24,7 @@ void Kriged::fit_mean(const Rows& rows, const Vector& noise, const std::optional
     whole.target = limits.any() ? targets : rows.target;
     mean = Mean(whole, anomaly.network, noise, periods, random, host, site_effects);
     scale_stated_covariance(*rows.schema);
-    set_values(whole, noise);
+    set_values(whole, noise, host);
 }
 
 void Kriged::scale_stated_covariance(const Schema& schema) {
@@ -39,7 +39,7 @@ void Kriged::scale_stated_covariance(const Schema& schema) {
 void Kriged::fit_covariance(const Rows& rows, std::size_t trials, std::size_t neighbours,
                             Random random, const Host& host, FunctionRef<void()> tick) {
     const auto impose_limits = [&] {
-        set_values(rows, {});
+        set_values(rows, {}, host);
         limits.propagate(anomaly, host);
     };
     for (int left = !limits.any() ? 0 : limits.share() < 0.05 ? 1 : 4; left >= 0; --left) {
@@ -71,19 +71,20 @@ Vector Kriged::completed_targets(const Rows& rows) const {
 
 void Kriged::condition(const Rows& rows, const Vector& noise, const Host& host) {
     anomaly.set_points(embedding(rows));
-    set_values(rows, noise);
+    set_values(rows, noise, host);
     if (limits.any()) {
         limits.propagate(anomaly, host);
     }
     blend.forget();
 }
 
-void Kriged::set_values(const Rows& rows, const Vector& noise) {
-    constexpr std::size_t piece = 1 << 16;
+void Kriged::set_values(const Rows& rows, const Vector& noise, const Host& host) {
+    constexpr std::size_t piece = 1 << 14;
     const std::span<const Point> points = anomaly.network.points();
     anomaly.values.resize(rows.size());
     anomaly.errors = noise;
-    for (std::size_t first = 0; first < rows.size(); first += piece) {
+    host.parallel_for((rows.size() + piece - 1) / piece, [&](std::size_t p) {
+        const std::size_t first = p * piece;
         const std::size_t count = std::min(piece, rows.size() - first);
         const std::vector<Context> known =
             mean.at(rows.slice(first, count), points.subspan(first, count));
@@ -94,7 +95,7 @@ void Kriged::set_values(const Rows& rows, const Vector& noise) {
                 anomaly.errors[r] /= square(context.scale);
             }
         }
-    }
+    });
 }
 
 std::unique_ptr<Kriged> Kriged::with_mean_of(const Indices& kept, const Rows& rows,
@@ -112,7 +113,7 @@ std::unique_ptr<Kriged> Kriged::with_mean_of(const Indices& kept, const Rows& ro
     other->embedding = embedding;
     other->mean = mean.refitted(frame.rows(), embedding(frame.rows()), kept_noise, random, host);
     other->anomaly = anomaly;
-    other->set_values(rows, noise);
+    other->set_values(rows, noise, host);
     other->limits = limits;
     if (limits.any()) {
         other->limits.propagate(other->anomaly, host);

@@ -95,7 +95,7 @@ private:
     Cokriging::Setting setting_of(const Point& point, const Mask& mask) const;
     Vector completed_targets(const Rows& rows) const;
     void scale_stated_covariance(const Schema& schema);
-    void set_values(const Rows& rows, const Vector& noise);
+    void set_values(const Rows& rows, const Vector& noise, const Host& host);
 
     std::optional<Vector> periods_;
 };
