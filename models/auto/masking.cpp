@@ -56,7 +56,8 @@ public:
                 continue;
             }
             const std::optional<MaskedPoint> real =
-                random.below(2) == 0 ? real_gap(random) : std::nullopt;
+                (has_short_gaps() ? attempt / 4 : attempt) % 2 == 0 ? real_gap(random)
+                                                                    : std::nullopt;
             const auto around =
                 real ? real->target : static_cast<Index>(random.below(network_.size()));
             Batch batch =

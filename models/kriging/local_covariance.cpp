@@ -154,7 +154,8 @@ void LocalCovariance::learn(std::span<const Index> points, double memory) {
     read_table(points, memory);
     const bool complete = std::ranges::none_of(table_, [](double x) { return std::isnan(x); });
     // The early passes only prepare the last, so a sample will do.
-    const std::size_t stride = process_->first_layout ? 1 : 1 + times_.size() / 400;
+    const std::size_t stride =
+        process_->first_layout ? 1 : std::max<std::size_t>(times_.size() / 400, 1);
     for (int pass = 0; pass < (complete ? 1 : 2); ++pass) {
         expect(precision({}), stride);
     }
