@@ -10,7 +10,7 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 }  // namespace
 
-double Imputer::complete(std::span<double> x) {
+void Imputer::find_holes(std::span<double> x) {
     found_.clear();
     for (auto i = static_cast<Index>(size()); i-- > 0;) {
         if (std::isnan(x[i])) {
@@ -30,6 +30,19 @@ double Imputer::complete(std::span<double> x) {
         factorise(factor_);
         covariance_.resize(0);
     }
+}
+
+double Imputer::first_mean(std::span<double> x) {
+    find_holes(x);
+    means_.resize(holes_.size());
+    std::ranges::transform(holes_, means_.begin(),
+                           [&](Index i) { return -dot(x, precision_.row(i)); });
+    solve_lower(factor_, means_);
+    return means_.back() / factor_(holes_.size() - 1, holes_.size() - 1);
+}
+
+double Imputer::complete(std::span<double> x) {
+    find_holes(x);
     pull_.resize(size());
     precision_.multiply(x, pull_);
     double length = dot(x, pull_);
@@ -118,6 +131,7 @@ void LocalCovariance::read_table(std::span<const Index> points, double memory) {
     const double reach =
         quantile_of(distances, std::min(all_read / static_cast<double>(points.size()), 1.0)) -
         nearest_;
+    table_.reserve(std::min<std::size_t>(points.size(), 3000) * size());
     for (std::size_t k = 0; k < points.size();) {
         const Index i = points[k];
         const double time = network[i].time;
@@ -140,6 +154,13 @@ void LocalCovariance::read_table(std::span<const Index> points, double memory) {
         std::size_t at = network.before(neighbours_[v].site, times_[0] - 1);
         for (std::size_t t = 0; t < times_.size(); ++t) {
             const double time = times_[t] + neighbours_[v].lag;
+            // Times are whole steps, so in an unbroken record this leads straight there.
+            const std::size_t ahead =
+                at < times.size() ? at + static_cast<std::size_t>(std::max(time - times[at], 0.0))
+                                  : at;
+            if (ahead > at && ahead < times.size() && times[ahead - 1] < time) {
+                at = ahead;
+            }
             while (at < record.size() && times[at] < time) {
                 ++at;
             }
@@ -221,9 +242,9 @@ Series LocalCovariance::errors(const Square& precision) const {
     for (std::size_t t = 0; t < times_.size(); ++t) {
         std::copy_n(table_.data() + t * size(), x.size(), x.data());
         x[0] = unknown;
-        imputer.complete(x);
+        const double mean = imputer.first_mean(x);
         const double limit = 4 * std::sqrt(imputer.last_variance());
-        result.values[t] = std::clamp(table_[t * size()] - x[0], -limit, limit);
+        result.values[t] = std::clamp(table_[t * size()] - mean, -limit, limit);
     }
     return result;
 }

@@ -32,6 +32,9 @@ public:
     /// rest.
     double complete(std::span<double> x);
 
+    /// The conditional mean of the first NaN alone. The NaNs become zeros.
+    double first_mean(std::span<double> x);
+
     /// The last call's holes, in descending order.
     const Indices& holes() const { return holes_; }
 
@@ -42,6 +45,8 @@ public:
     const Square& covariance();
 
 private:
+    void find_holes(std::span<double> x);
+
     Square precision_;
     Indices holes_, found_;
     Square factor_, covariance_;
