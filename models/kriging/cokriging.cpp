@@ -258,9 +258,13 @@ Vector Cokriging::mixing() const {
     }
     Vector matrix(count * count);
     for (std::size_t i = 0; i < matrix.size(); ++i) {
-        matrix[i] = (all_[i / count]->others.correlation(i % count) +
-                     all_[i % count]->others.correlation(i / count)) /
-                    2;
+        const Cokriging& row = all_[i / count]->others;
+        const Cokriging& column = all_[i % count]->others;
+        // A variable that has not joined, such as an angle, is drawn apart from the others.
+        const bool joined = row.size() > 0 && column.size() > 0;
+        matrix[i] = &row == &column ? 1
+                    : joined ? (row.correlation(i % count) + column.correlation(i / count)) / 2
+                             : 0;
     }
     const Square lower = make_definite(matrix, count);
     return {lower.row(own_).data(), lower.row(own_).data() + own_ + 1};

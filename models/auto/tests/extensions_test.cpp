@@ -3,6 +3,7 @@
 
 #include <bnf/joint.hpp>
 #include <bnf/measurements.hpp>
+#include <bnf/support.hpp>
 
 using namespace bnf;
 using testing::Panel;
@@ -160,4 +161,17 @@ TEST_CASE("an unrelated variable does no harm") {
     };
     CHECK(rmse(*Joined(plain_kriging, {&known, &second.frame}).models[0]) <
           1.02 * rmse(*testing::fitted(plain_kriging, known.rows())));
+}
+
+TEST_CASE("a variable beside an angle has draws with its own moments") {
+    Random random(7);
+    const Panel angles(6, 15, [&](double, double, double) { return 45 * random.below(8); });
+    const Panel levels(6, 15, [&](double, double, double) { return 20 + random.normal(); });
+    const Joined joined(testing::without_field, {&angles.frame, &levels.frame});
+    REQUIRE(joined.models[0]->as<Angular>() != nullptr);
+    const Rows asked = levels.rows().slice(3, 1);
+    std::vector<double> draws(200);
+    joined.models[1]->draw(asked, 1, true, view(draws, 1, draws.size()));
+    CHECK(std::reduce(draws.begin(), draws.end()) / 200 ==
+          Approx(testing::summarise(*joined.models[1], asked).mean[0]).margin(0.3));
 }
