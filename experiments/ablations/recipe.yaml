@@ -1,9 +1,9 @@
 # What each part of the default recipe gains. Each of the first five variants adds to the one before.
 datasets:
-  wind: ../paper/wind.yaml
-  chickenpox: ../paper/chickenpox.yaml
-  precipitation: ../paper/precipitation.yaml
-split.folds: [1]
+  wind: {extends: ../paper/wind.yaml, split.folds: [1]}
+  chickenpox: {extends: ../paper/chickenpox.yaml, split.folds: [1]}
+  precipitation: {extends: ../paper/precipitation.yaml, split.folds: [1]}
+  flu: {extends: ../forecasting/flu.yaml, data.path: flu-us-regions.csv.gz, split.test_from: 2013-04-13}
 model: {type: auto}
 variants:
   no-field: {model.try_field: false}

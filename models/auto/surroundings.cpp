@@ -112,7 +112,7 @@ Reading MaskedRecord::before_neighbour(std::size_t rank) const {
 Pool MaskedRecord::pool_at(double time) const {
     constexpr std::size_t enough = 100;
     const std::span<const double> of_rows = record_.rows().time;
-    const auto [first, end] = std::ranges::equal_range(of_rows, time);
+    const auto [first, end] = std::equal_range(of_rows.begin(), of_rows.end(), time);
     const auto count = static_cast<std::size_t>(end - first);
     Pool pool;
     for (std::size_t k = 0; k < count; k += count / enough | 1) {
