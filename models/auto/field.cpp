@@ -5,8 +5,6 @@
 namespace bnf::recipe {
 namespace {
 
-constexpr std::size_t regression_features = Inputs::bounds.back();
-
 /// The features that follow those of the regressions.
 View<const float> covariates_in(View<const float> features) {
     return features.slice_columns(regression_features, features.columns - regression_features);

@@ -18,7 +18,6 @@ using kernels::transposed;
 constexpr std::size_t units = 32;
 constexpr std::size_t layers = 3;
 constexpr std::size_t batch_rows = 128;
-constexpr std::size_t unread_features = Inputs::bounds.back();
 
 /// The values of a batch of rows: the features, each hidden layer, and the outputs, side by side.
 class Pass {
@@ -91,11 +90,11 @@ class Member {
 public:
     Member(const Examples& examples, const LinearRegression& linear, std::size_t fold,
            Random random)
-        : averaged(weight_count(examples.columns - unread_features)),
+        : averaged(weight_count(examples.columns - regression_features)),
           examples_(examples),
           training_(examples.of_fold(fold, false)),
           held_(examples.of_fold(fold, true)),
-          pass_(examples.columns - unread_features, true),
+          pass_(examples.columns - regression_features, true),
           gradient_(averaged.size()),
           adam_(averaged.size(), {.beta2 = 0.99}),
           random_(random) {
@@ -148,7 +147,7 @@ private:
     /// The group lasso's step: each feature's weights move toward zero together, so the many that
     /// say nothing of this record stay switched off.
     void shrink_features(float by) {
-        for (std::size_t c = 0; c + 1 < examples_.columns - unread_features; ++c) {
+        for (std::size_t c = 0; c + 1 < examples_.columns - regression_features; ++c) {
             float squares = 1e-12F;
             for (std::size_t l = 1; l <= layers; ++l) {
                 const std::span<const float> row = pass_.layer(weights_.data(), l).row(c);
@@ -171,7 +170,7 @@ private:
     /// Also sets the slopes of the outputs.
     double loss(const Weights& weights, std::span<const Index> rows) {
         for (std::size_t r = 0; r < rows.size(); ++r) {
-            std::ranges::copy(examples_.features(rows[r]).subspan(unread_features),
+            std::ranges::copy(examples_.features(rows[r]).subspan(regression_features),
                               pass_.features(r).begin());
         }
         pass_.forward(weights, rows.size());

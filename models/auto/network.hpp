@@ -9,6 +9,9 @@ namespace bnf::recipe {
 
 using Weights = std::vector<float>;
 
+/// A network reads the features that follow these.
+inline constexpr std::size_t regression_features = Inputs::bounds.back();
+
 /// Of a network that reads this many features.
 std::size_t weight_count(std::size_t columns);
 

@@ -122,14 +122,11 @@ void Recipe::join(const std::vector<const Kriged*>& all, std::size_t own) {
     if (!support().angle) {
         record_.krigings()[0]->others.join(all, own, host_);
     }
-    if (other_variables_ != kriged().others.size()) {
-        other_variables_ = kriged().others.size();
-        covariates_.lay_out(layout_of(record_, other_variables_));
-    }
+    covariates_.lay_out(layout_of(record_, kriged().others.size()));
 }
 
 void Recipe::learn(const RecipeOptions& options, Fitting& fitting) {
-    if (other_variables_ > 0) {
+    if (kriged().others.size() > 0) {
         record_.fit_cokriging(options.trials, neighbours_, Random(fitting.seed()).stream(9), host_);
         kriged().report_cokriging(fitting);
     }

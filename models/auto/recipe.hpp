@@ -50,7 +50,6 @@ private:
     const Host& host_;
     Record record_;
     Covariates& covariates_;
-    std::size_t other_variables_ = 0;
     std::size_t neighbours_ = 0;
     Situations situations_;
     /// For each of set_names.
